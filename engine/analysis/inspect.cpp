@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "engine/assembly/dofs.hpp"
+#include "engine/model/coincidence.hpp"
 #include "engine/model/disjoint_sets.hpp"
 #include "engine/model/releases.hpp"
 #include "engine/sparse/graph.hpp"
@@ -26,23 +27,9 @@ std::size_t count_parts(const Model& model) {
 
 Tally coincident_nodes(const Model& model) {
   const std::vector<Vec3>& points = model.nodes.coordinates;
-  const Box box = bounding_box(points);
-  const double near = 1e-9 * box.diagonal();
-  // Along a direction that no lattice follows, few nodes are close without being so in space.
-  const Vec3 skew = unit({1, std::numbers::e, std::numbers::pi});
-  std::vector<std::pair<double, Index>> sorted(points.size());
-  parallel_for(points.size(), [&](std::size_t k) {
-    sorted[k] = {dot(skew, points[k] - box.low), static_cast<Index>(k)};
-  });
-  std::sort(sorted.begin(), sorted.end());
   Tally tally;
-  for (std::size_t k = 1; k < sorted.size(); ++k) {
-    for (std::size_t other = k; other-- > 0 && sorted[k].first - sorted[other].first <= near;) {
-      if (norm(points[sorted[k].second] - points[sorted[other].second]) <= near) {
-        tally.add(model.nodes.id[sorted[k].second]);
-        break;
-      }
-    }
+  for (const Index row : repeated_points(points, 1e-9 * bounding_box(points).diagonal())) {
+    tally.add(model.nodes.id[row]);
   }
   return tally;
 }

@@ -5,6 +5,7 @@
 #include <trussengine/error.hpp>
 
 #include "engine/assembly/loading.hpp"
+#include "engine/runtime/wording.hpp"
 
 namespace trussengine {
 namespace {
@@ -28,13 +29,6 @@ std::uint64_t model_bytes(const Model& model) {
     }
   }
   return bytes;
-}
-
-std::string size_text(std::uint64_t bytes) {
-  const auto value = static_cast<double>(bytes);
-  return value >= 1e9   ? fmt::format("{:.2f} GB", value / 1e9)
-         : value >= 1e6 ? fmt::format("{:.0f} MB", value / 1e6)
-                        : fmt::format("{} bytes", bytes);
 }
 
 }  // namespace
@@ -77,7 +71,7 @@ std::uint64_t MemoryPlan::peak(const Structure& structure, std::uint64_t solver_
 void MemoryPlan::require(std::uint64_t bytes, std::string_view what, std::string_view advice) const {
   if (!fits(bytes)) {
     throw Error(Status::resources, fmt::format("{} needs about {} of memory, and the limit is {}; {}", what,
-                                               size_text(bytes), size_text(limit_), advice));
+                                               format_bytes(bytes), format_bytes(limit_), advice));
   }
 }
 

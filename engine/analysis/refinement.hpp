@@ -2,11 +2,8 @@
 // Residuals come from the members' deformations, so rounding in the assembled K cannot hide.
 #pragma once
 
-#include <optional>
-
-#include "engine/analysis/stability.hpp"
+#include "engine/analysis/probe.hpp"
 #include "engine/assembly/loading.hpp"
-#include "engine/solver/linear_solver.hpp"
 
 namespace trussengine {
 
@@ -26,8 +23,6 @@ struct CaseState {
   double residual = 0;      // the force_norm of what an iterative solver left unbalanced
 };
 
-enum class Verdict { open, stable, mechanism };
-
 class Refinement {
  public:
   /// `unknowns` counts those of the whole team.
@@ -39,40 +34,29 @@ class Refinement {
   /// `stable`.
   void solve(std::span<CaseState> cases);
 
-  [[nodiscard]] Verdict verdict() const { return verdict_; }
+  [[nodiscard]] Verdict verdict() const { return probe_.verdict(); }
   /// The mechanism; or with an open verdict, the softest motion found.
-  [[nodiscard]] const Vector& shape() const { return probe_; }
+  [[nodiscard]] const Vector& shape() const { return probe_.shape(); }
   [[nodiscard]] int corrections() const { return corrections_; }
 
  private:
   struct Progress;
   /// False if it stalled.
   bool refine(std::span<CaseState> cases);
-  bool judge_probe(const System& system, int round);
+  System& next_system(double relative, double absolute);
   void judge_case(CaseState& state, Progress& progress, System& system);
   void add_rounding_error(CaseState& state);
-  [[nodiscard]] double size_of(const Vector& motion) const;
+  [[nodiscard]] double size_of(const Vector& motion) const { return team_norm(structure_, motion, team_); }
 
   const Model& model_;
   const Structure& structure_;
   LinearSolver& solver_;
   const Team& team_;
   double tolerance_;
-  double vanished_;
   bool small_;  // further solves cost nothing
-  Verdict verdict_ = Verdict::open;
+  Probe probe_;
   std::vector<System> systems_;  // kept for their memory
-  Vector probe_;
-  double probe_size_ = 1;
-  double probe_strain_ = HUGE_VAL;
-  double first_left_ = 0;    // what one solve left of the probe
-  double solver_error_ = 0;  // the same, if that solve was direct
-  // An iteration can seem to have converged before it has met a very soft mode. The probe has a
-  // share of every mode. If its steps rebounded, a case's error may be that much above its estimate.
-  // If it missed a mode altogether, every iteration goes much further, and another must confirm it.
-  double hiding_ = 1;
-  bool soft_mode_ = false;
-  bool thorough_probe_ = false;
+  std::size_t posed_ = 0;        // how many of them this round uses
   int corrections_ = 0;
 };
 

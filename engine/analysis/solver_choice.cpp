@@ -58,8 +58,10 @@ CostEstimate estimate_costs(const Structure& structure, std::size_t cases) {
   const double thickness = std::max(std::pow(cuts[1] / std::max(unknowns, 1.0), 2) * nodes, 1e-6);
   const double slenderness = std::sqrt(nodes / thickness) / thickness;
   const double degree = static_cast<double>(structure.graph.target.size()) / nodes;
-  const double iterations =
-      (stride == 6 && degree < 10 ? 45 : 20) * std::max(1.0, std::sqrt(slenderness / 20));
+  const double iterations = (suits_mixed_form(structure)  ? 90
+                             : stride == 6 && degree < 10 ? 45
+                                                          : 20) *
+                            std::max(1.0, std::sqrt(slenderness / 20));
   cost.iteration = nodes * stride * (stride * (degree + 10) * 35 + 500);
   cost.multigrid = cost.iteration * (10 + iterations * std::ceil(systems / 2));
   return cost;

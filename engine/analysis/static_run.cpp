@@ -129,16 +129,6 @@ Solution solve_valid(const Model& model, const Options& options) {
 
 Solution check_stability(const Model& model, const Options& options) { return run(model, options, 0); }
 
-Statistics plan_solve(const Model& model, const Options& options) {
-  require_solvable(model, options);
-  const ThreadLimit threads(options.threads);
-  const MemoryPlan memory(model, options.memory_limit);
-  Monitor monitor(options);
-  const Structure structure = prepare(model, monitor);
-  const ChosenSolver solver(structure, options.solver, model.cases.size(), memory, monitor);
-  return monitor.finish();
-}
-
 Solution solve(const Model& model, const Options& options) {
   const ThreadLimit threads(options.threads);
   Faults faults;

@@ -8,9 +8,6 @@ namespace trussengine {
 /// `solve` without the validation.
 Solution solve_valid(const Model& model, const Options& options);
 
-/// Chooses the solver and predicts its memory, without factorising. Throws no `resources` error.
-Statistics plan_solve(const Model& model, const Options& options);
-
 /// Everything that `solve` would refuse a valid model for, without solving its cases.
 /// The solution holds statistics and warnings only.
 Solution check_stability(const Model& model, const Options& options);

@@ -82,6 +82,10 @@ void find_residual(const Structure& structure, std::span<const double> loads, co
   parallel_for(u.size(), [&](std::size_t k) { residual[k] = -residual[k]; });
 }
 
+void add_to(Vector& sum, const Vector& step) {
+  parallel_for(sum.size(), [&](std::size_t k) { sum[k] += step[k]; });
+}
+
 double motion_norm(const Structure& structure, std::span<const double> u) {
   return weighted_norm(structure, u, structure.typical_length);
 }

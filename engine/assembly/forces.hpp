@@ -7,20 +7,21 @@
 
 namespace trussengine {
 
-/// Adds K u to `forces`, less what the members' free elongations relieve, and returns uᵀ K u.
-/// T is double or a short vector of several cases. elongation(member) gives a T.
-template <int Stride, class T, class Elongation>
-T add_internal_forces(const Structure& structure, const T* u, T* forces, const Elongation& elongation) {
+/// Adds to `forces` what the members and springs take under the motion u, and returns its product with u.
+/// T is double or a short vector of several cases. law(element, member, deformation) gives a member's
+/// natural force, and may change the deformation that it works through.
+template <int Stride, class T, class Law>
+T add_forces_by_law(const Structure& structure, const T* u, T* forces, const Law& law) {
   std::vector<T> energies(structure.schedule.chunks(), T{});
   structure.schedule.forward([&](std::size_t begin, std::size_t end) {
     T energy{};
     vectorised([&] {
-      structure.for_elements<Stride>(begin, end, [&](const auto element, Index member) {
+      structure.for_elements<Stride>(begin, end, [&](const auto& stored, Index member) {
+        const auto element = stored;  // which the writes below cannot alias
         const std::size_t i = element.nodes[0] * std::size_t{Stride};
         const std::size_t j = element.nodes[1] * std::size_t{Stride};
         auto strain = deformation(element, u + i, u + j);
-        axial_part(strain) -= elongation(member);
-        const auto force = natural_force(element, strain);
+        const auto force = law(stored, member, strain);
         energy += work(force, strain);
         add_end_forces(element, force, forces + i, forces + j);
       });
@@ -39,6 +40,17 @@ T add_internal_forces(const Structure& structure, const T* u, T* forces, const E
     total += spring.stiffness * stretch * stretch;
   }
   return total;
+}
+
+/// Adds K u to `forces`, less what the members' free elongations relieve, and returns uᵀ K u.
+/// elongation(member) gives a T.
+template <int Stride, class T, class Elongation>
+T add_internal_forces(const Structure& structure, const T* u, T* forces, const Elongation& elongation) {
+  return add_forces_by_law<Stride>(structure, u, forces,
+                                   [&](const auto& element, Index member, auto& strain) {
+                                     axial_part(strain) -= elongation(member);
+                                     return natural_force(element, strain);
+                                   });
 }
 
 /// Removes from a vector over the nodes all that does not lie along a free DOF.
@@ -76,6 +88,8 @@ Vector prescribed_motion(const Model& model, const Structure& structure, const L
 /// loads - K u on the free DOFs. No loads count as zeros; `loading` gives the free elongations.
 void find_residual(const Structure& structure, std::span<const double> loads, const Loading* loading,
                    const Vector& u, Vector& residual);
+
+void add_to(Vector& sum, const Vector& step);
 
 /// The largest translation, or rotation times the typical length.
 double motion_norm(const Structure& structure, std::span<const double> u);

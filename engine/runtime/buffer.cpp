@@ -32,6 +32,18 @@ void advise_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_
 #endif
 }
 
+void claim_pages(void* start, std::size_t bytes) {
+  advise_huge_pages(start, bytes);
+#ifdef MADV_POPULATE_WRITE
+  const std::size_t skip = (huge_page - reinterpret_cast<std::uintptr_t>(start) % huge_page) % huge_page;
+  if (bytes > skip + huge_page) {
+    parallel_blocks(bytes - skip, huge_page, [&](std::size_t begin, std::size_t end) {
+      madvise(static_cast<char*>(start) + skip + begin, end - begin, MADV_POPULATE_WRITE);
+    });
+  }
+#endif
+}
+
 void* allocate_buffer(std::size_t bytes) {
   if (bytes < least_mapped) {
     return ::operator new(bytes, cache_line);

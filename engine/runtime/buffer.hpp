@@ -14,6 +14,9 @@ namespace trussengine {
 /// A hint only; does nothing for small ranges, or where the system has no huge pages.
 void advise_huge_pages(void* start, std::size_t bytes);
 
+/// The same hint; then all threads share the cost of the fresh pages, where the system allows.
+void claim_pages(void* start, std::size_t bytes);
+
 /// Aligned to a cache line. Large blocks go straight back to the system when freed.
 void* allocate_buffer(std::size_t bytes);
 void free_buffer(void* start, std::size_t bytes) noexcept;
@@ -56,7 +59,7 @@ template <class T>
 void resize_large(std::vector<T>& values, std::size_t count) {
   if (count > values.capacity()) {
     values.reserve(count);
-    advise_huge_pages(values.data(), count * sizeof(T));
+    claim_pages(values.data(), count * sizeof(T));
   }
   values.resize(count);
 }

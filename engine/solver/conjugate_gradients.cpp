@@ -65,9 +65,10 @@ struct StepSizes {
 
 class PairIteration {
  public:
-  PairIteration(const Structure& structure, Preconditioner& preconditioner)
+  PairIteration(const Structure& structure, Preconditioner& preconditioner, Tensions* tensions)
       : structure_(structure),
         preconditioner_(preconditioner),
+        tensions_(tensions),
         x_(structure.vector_size()),
         r_(x_.size()),
         p_(x_.size()),
@@ -79,16 +80,13 @@ class PairIteration {
     Pair beta{};
     for (int iteration = 1; lanes_[0].active || lanes_[1].active; ++iteration) {
       preconditioner_.update_direction(p_.data(), beta);
-      const Pair pq = with_stride(structure_.stride(), [&](auto stride) {
-        return add_internal_forces<stride>(structure_, p_.data(), q_.data(),
-                                           [](Index /*member*/) { return Pair{}; });
-      });
-      keep_free(structure_, q_.data());
+      const Pair pq = multiply(beta);
       // A direction this much softer than the preconditioner expects is a mechanism that rounding
       // has stirred. A step along it would grow without bound.
       constexpr double longest_step = 1e10;
-      const Pair alpha = quotient(rz, pq);
-      const StepSizes sizes = advance(alpha < longest_step ? alpha : Pair{});
+      const Pair step = quotient(rz, pq);
+      const Pair alpha = larger(Pair{}, step) < longest_step ? step : Pair{};
+      const StepSizes sizes = advance(alpha);
       ++monitor.statistics.iterations;
       for (std::size_t k = 0; k < systems.size(); ++k) {
         if (lanes_[k].active) {
@@ -97,7 +95,8 @@ class PairIteration {
       }
       monitor.progress(std::min(lanes_[0].done, lanes_[1].done));
       if (lanes_[0].active || lanes_[1].active) {
-        const Pair next = preconditioner_.apply(r_.data());
+        const Pair next =
+            preconditioner_.apply(r_.data()) + (tensions_ != nullptr ? tensions_->advance(alpha) : Pair{});
         beta = quotient(next, rz);
         rz = next;
       }
@@ -128,13 +127,30 @@ class PairIteration {
       x_[k] = p_[k] = q_[k] = Pair{};
       r_[k] = Pair{scaled(0, k), scaled(1, k)};
     });
+    if (tensions_ != nullptr) {
+      tensions_->restart();
+    }
   }
 
-  /// 0 for a system that has stopped or broken down.
+  /// q = K p, on the free DOFs. Returns pᵀ q.
+  Pair multiply(Pair beta) {
+    const auto plain = [&](auto stride) {
+      return add_internal_forces<stride>(structure_, p_.data(), q_.data(),
+                                         [](Index /*member*/) { return Pair{}; });
+    };
+    const Pair product = tensions_ != nullptr ? tensions_->multiply(p_.data(), beta, q_.data())
+                                              : with_stride(structure_.stride(), plain);
+    keep_free(structure_, q_.data());
+    return product;
+  }
+
+  /// 0 for a system that has stopped or broken down. In the mixed form either sign is sound.
   [[nodiscard]] Pair quotient(Pair above, Pair below) const {
     Pair result{};
     for (int k = 0; k < 2; ++k) {
-      result[k] = lanes_[k].active && above[k] > 0 && below[k] > 0 ? above[k] / below[k] : 0;
+      const bool sound =
+          tensions_ != nullptr ? std::isfinite(above[k] / below[k]) : above[k] > 0 && below[k] > 0;
+      result[k] = lanes_[k].active && sound ? above[k] / below[k] : 0;
     }
     return result;
   }
@@ -167,13 +183,17 @@ class PairIteration {
     Lane& lane = lanes_[k];
     System& system = systems[k];
     const double size = sizes.solution[k];
-    const double goal = std::max(system.relative * size, std::min(system.absolute / lane.scale, 0.1 * size));
+    // The mixed form spreads its error over the stiff modes too, where it counts for more in the forces.
+    const double margin = tensions_ != nullptr && !system.leads ? std::sqrt(tensions_->softening()) : 1;
+    const double goal =
+        std::max(system.relative * size, std::min(system.absolute / lane.scale, 0.1 * size)) / margin;
     lane.convergence.add_step(sizes.step[k]);
     // No step at all means an exact answer or a breakdown; the analysis's residual will tell which.
     // At the start it can only be a breakdown, and must not pass for a correction of zero.
     const bool halted = !(sizes.step[k] > 0);
     const double error = halted ? HUGE_VAL : lane.convergence.error();
     system.error = error * lane.scale;
+    system.unsure = tensions_ != nullptr;
     system.rebound = lane.convergence.rebound();
     lane.done = std::clamp(std::log(size / error) / std::log(size / goal), 0.0, 1.0);
 
@@ -207,6 +227,7 @@ class PairIteration {
 
   const Structure& structure_;
   Preconditioner& preconditioner_;
+  Tensions* tensions_;
   std::array<Lane, 2> lanes_;
   Buffer<Pair> x_;
   Buffer<Pair> r_;
@@ -224,8 +245,8 @@ void give_up(std::span<System> systems) {
 }
 
 void conjugate_gradients(const Structure& structure, Preconditioner& preconditioner,
-                         std::span<System> systems, Patience patience, Monitor& monitor) {
-  PairIteration iteration(structure, preconditioner);
+                         std::span<System> systems, Patience patience, Monitor& monitor, Tensions* tensions) {
+  PairIteration iteration(structure, preconditioner, tensions);
   for (std::size_t first = 0; first < systems.size(); first += 2) {
     const std::span<System> pair = systems.subspan(first, std::min<std::size_t>(2, systems.size() - first));
     iteration.solve(pair, patience, monitor);

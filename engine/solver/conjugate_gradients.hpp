@@ -4,11 +4,9 @@
 
 #include "engine/solver/linear_solver.hpp"
 #include "engine/solver/monitor.hpp"
+#include "engine/solver/tensions.hpp"
 
 namespace trussengine {
-
-/// A number from each of the two systems.
-using Pair = double __attribute__((vector_size(16)));
 
 /// A symmetric positive definite M, near to the inverse of K. Vectors run over the structure's nodes.
 class Preconditioner {
@@ -26,8 +24,10 @@ struct Patience {
   bool foresee = false;  // give up as soon as the rate says that these will not do
 };
 
+/// With `tensions` it iterates on the mixed form, and the preconditioner is that of K_soft.
 void conjugate_gradients(const Structure& structure, Preconditioner& preconditioner,
-                         std::span<System> systems, Patience patience, Monitor& monitor);
+                         std::span<System> systems, Patience patience, Monitor& monitor,
+                         Tensions* tensions = nullptr);
 
 /// Marks the systems as stalled, with solutions of zero.
 void give_up(std::span<System> systems);

@@ -10,6 +10,9 @@
 
 namespace trussengine {
 
+/// A number from each of two systems.
+using Pair = double __attribute__((vector_size(16)));
+
 struct System {
   Vector values;  // b on entry and x on return; both lie along the free DOFs
 
@@ -24,8 +27,9 @@ struct System {
   double error = std::numeric_limits<double>::infinity();
   double residual = 0;
   bool stalled = false;
-  double rebound =
-      1;  // the most that a step exceeded an earlier one by: the mark of a mode that was met late
+  bool unsure = false;  // the error is a guess, which only a correction can confirm
+  // The most that a step exceeded an earlier one by: the mark of a mode that was met late.
+  double rebound = 1;
 };
 
 class LinearSolver {

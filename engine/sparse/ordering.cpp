@@ -3,6 +3,7 @@
 #include <amd.h>
 #include <metis.h>
 
+#include <csignal>
 #include <mutex>
 
 namespace trussengine {
@@ -57,8 +58,17 @@ Buffer<Index> metis_order(const Graph& graph, std::span<const Index> nodes) {
   std::vector<idx_t> permutation(nodes.size());
   std::vector<idx_t> inverse(nodes.size());
   const std::lock_guard lock(one_at_a_time);
-  if (METIS_NodeND(&count, part.start.data(), part.target.data(), nullptr, nullptr, permutation.data(),
-                   inverse.data()) != METIS_OK) {
+  // While it runs, METIS takes SIGTERM for an error of its own, and it restores the handler without its
+  // flags.
+  struct sigaction own {};
+  sigaction(SIGTERM, nullptr, &own);
+  const int status = METIS_NodeND(&count, part.start.data(), part.target.data(), nullptr, nullptr,
+                                  permutation.data(), inverse.data());
+  sigaction(SIGTERM, &own, nullptr);
+  if (status == METIS_ERROR) {
+    std::raise(SIGTERM);
+  }
+  if (status != METIS_OK) {
     throw std::bad_alloc();
   }
   return permuted(nodes, permutation);

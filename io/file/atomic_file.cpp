@@ -14,6 +14,7 @@
 #include <trussengine/error.hpp>
 #include <utility>
 
+#include "engine/runtime/wording.hpp"
 #include "io/file/system_memory.hpp"
 #include "io/file/unfinished_files.hpp"
 

@@ -21,7 +21,4 @@ AvailableMemory available_memory(const std::filesystem::path& root = "/");
 /// The largest resident size so far, in bytes.
 std::uint64_t peak_memory();
 
-/// "512 bytes", "1.5 MB", "22.0 GB": in powers of 1000.
-std::string format_bytes(std::uint64_t bytes);
-
 }  // namespace trussengine::io

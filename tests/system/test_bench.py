@@ -20,6 +20,7 @@ ITERATIONS = {
     ("kelvin", 12, 5): 57,
     ("bcc", 18, None): 56,
 }
+SLENDER_ITERATIONS = {("kelvin", 10, None, 1, 0.003536): 80, ("kelvin", 10, 5, 1, 0.01768): 140}
 # Flops and entries of the factor, over those of CHOLMOD with its own defaults.
 FILL = {
     ("roof", 112, None): (0.9, 1.0),
@@ -31,8 +32,7 @@ FILL = {
 
 
 def solve(run, tmp_path, workload, *flags):
-    name, size, seed = workload
-    workloads.write(name, tmp_path / "model.hdf", size, seed)
+    workloads.write(workload[0], tmp_path / "model.hdf", *workload[1:])
     return json.loads(run("solve", "model.hdf", "--json", *flags).stdout)
 
 
@@ -42,6 +42,11 @@ def test_solids_take_multigrid_within_their_budget(run, tmp_path, workload):
     assert said["solver"] == "multigrid"
     assert said["levels"] >= 3
     assert said["iterations"] <= ITERATIONS[workload]
+
+
+@pytest.mark.parametrize("workload", SLENDER_ITERATIONS, ids=str)
+def test_slender_struts_stay_within_their_budget(run, tmp_path, workload):
+    assert solve(run, tmp_path, workload, "--solver", "multigrid")["iterations"] <= SLENDER_ITERATIONS[workload]
 
 
 @pytest.mark.parametrize("workload", FILL, ids=str)

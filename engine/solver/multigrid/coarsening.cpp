@@ -112,7 +112,12 @@ void orthonormalise(std::span<const Index> nodes, Geometry<Real, Size>& fine, Ve
 template <class Real, int Height>
 using Accumulators = Buffer<Rows<Real, modes, Height>>;
 
-/// One row of P = (I - weight A) T, where T is the tentative prolongator.
+/// Smoothing the row of such a node would couple all the aggregates about it to each other.
+bool is_hub(const Graph& graph, std::size_t node) {
+  return graph[node].size() > 100 && graph[node].size() * graph.size() > 8 * graph.target.size();
+}
+
+/// One row of P = (I - weight A) T, where T is the tentative prolongator; for a hub, that of T.
 template <class Real, int Size>
 void smooth_row(const ScaledMatrix<Real, Size>& matrix, const Geometry<Real, Size>& geometry,
                 const Couplings& couplings, const Aggregates& aggregates, Real weight, Index node,
@@ -120,6 +125,10 @@ void smooth_row(const ScaledMatrix<Real, Size>& matrix, const Geometry<Real, Siz
   const Graph& graph = *geometry.graph;
   const std::span<const Index> columns = prolongator.pattern[node];
   if (columns.empty()) {
+    return;
+  }
+  if (is_hub(graph, node)) {
+    std::copy_n(geometry.rigid[node], Size * modes, prolongator.blocks[prolongator.pattern.start[node]]);
     return;
   }
   sums.assign(columns.size(), {});
@@ -258,7 +267,7 @@ Graph prolongator_pattern(const Graph& graph, const Aggregates& aggregates) {
   return collect_distinct(graph.size(), aggregates.count, [&](std::size_t node, const auto& offer) {
     if (aggregates.of_node[node] >= 0) {
       offer(aggregates.of_node[node]);
-      for (const Index other : graph[node]) {
+      for (const Index other : is_hub(graph, node) ? std::span<const Index>() : graph[node]) {
         offer(aggregates.of_node[aggregates.of_node[other] >= 0 ? other : node]);
       }
     }

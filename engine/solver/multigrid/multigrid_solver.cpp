@@ -1,6 +1,7 @@
 #include "engine/solver/multigrid/multigrid_solver.hpp"
 
 #include <optional>
+#include <utility>
 
 #include "engine/solver/multigrid/cycle.hpp"
 
@@ -74,6 +75,12 @@ std::uint64_t hierarchy_bytes(const Structure& structure, std::size_t real) {
   return matrix * (size == 3 ? 2 : 1.5) + structure.nodes() * per_node;
 }
 
+/// The iteration's vectors; or in the mixed form the softened structure that comes before them, if larger.
+std::uint64_t bytes_beside_hierarchy(const Structure& structure, bool mixed) {
+  const std::uint64_t vectors = conjugate_gradient_bytes(structure);
+  return mixed ? std::max(vectors + Tensions::bytes(structure), structure.bytes()) : vectors;
+}
+
 }  // namespace
 
 MultigridSolver::MultigridSolver(const Structure& structure, Patience patience, MemoryCheck require_memory,
@@ -82,38 +89,48 @@ MultigridSolver::MultigridSolver(const Structure& structure, Patience patience, 
       patience_(patience),
       require_memory_(std::move(require_memory)),
       monitor_(monitor),
-      single_precision_(suits_single_precision(structure)) {}
+      single_precision_(suits_single_precision(structure)),
+      mixed_(suits_mixed_form(structure)) {}
 
 std::uint64_t MultigridSolver::predicted_bytes(const Structure& structure) {
-  return hierarchy_bytes(structure, sizeof(float)) + conjugate_gradient_bytes(structure);
+  return hierarchy_bytes(structure, sizeof(float)) +
+         bytes_beside_hierarchy(structure, suits_mixed_form(structure));
+}
+
+bool MultigridSolver::build_hierarchy() {
+  // Single precision keeps 7 digits of a block, so it cannot resolve a mode this much softer.
+  constexpr double least_single_pivot = 1e-5;
+  monitor_.start("coarsen");
+  const std::uint64_t beside = bytes_beside_hierarchy(structure_, mixed_);
+  require_memory_(hierarchy_bytes(structure_, single_precision_ ? sizeof(float) : sizeof(double)) + beside);
+  multigrid::Setup setup{require_memory_, &monitor_.statistics};
+  const auto make = single_precision_ ? make_hierarchy<float> : make_hierarchy<double>;
+  hierarchy_ = mixed_ ? make(softened(structure_), setup) : make(structure_, setup);
+  if (!setup.factorised || (single_precision_ && setup.least_pivot < least_single_pivot)) {
+    release();
+    return false;
+  }
+  require_memory_(setup.bytes + beside);
+  cycle_traffic_ = setup.traffic;
+  return true;
 }
 
 void MultigridSolver::solve(std::span<System> systems) {
-  // Single precision keeps 7 digits of a block, so it cannot resolve a mode this much softer.
-  constexpr double least_single_pivot = 1e-5;
-  while (!hierarchy_) {
-    monitor_.start("coarsen");
-    const std::uint64_t vectors = conjugate_gradient_bytes(structure_);
-    require_memory_(hierarchy_bytes(structure_, single_precision_ ? sizeof(float) : sizeof(double)) +
-                    vectors);
-    multigrid::Setup setup{require_memory_, &monitor_.statistics};
-    hierarchy_ = single_precision_ ? make_hierarchy<float>(structure_, setup)
-                                   : make_hierarchy<double>(structure_, setup);
-    if (single_precision_ && (!setup.factorised || setup.least_pivot < least_single_pivot)) {
-      strengthen();
-    } else if (!setup.factorised) {
-      release();
+  while (!hierarchy_ && !build_hierarchy()) {
+    if (!std::exchange(single_precision_, false)) {
       give_up(systems);
       return;
-    } else {
-      require_memory_(setup.bytes + vectors);
-      cycle_traffic_ = setup.traffic;
     }
   }
   monitor_.start("iterate");
+  std::optional<Tensions> tensions;
+  if (mixed_) {
+    tensions.emplace(structure_);
+  }
+  // The mixed form's steps are too uneven for a forecast.
   const Patience patience =
-      single_precision_ ? Patience{std::min(patience_.iterations, 1000), true} : patience_;
-  conjugate_gradients(structure_, *hierarchy_, systems, patience, monitor_);
+      single_precision_ || mixed_ ? Patience{std::min(patience_.iterations, 1000), !mixed_} : patience_;
+  conjugate_gradients(structure_, *hierarchy_, systems, patience, monitor_, tensions ? &*tensions : nullptr);
 }
 
 std::uint64_t MultigridSolver::iteration_traffic() const {
@@ -123,10 +140,9 @@ std::uint64_t MultigridSolver::iteration_traffic() const {
 }
 
 bool MultigridSolver::strengthen() {
-  if (!single_precision_) {
+  if (!std::exchange(mixed_, false) && !std::exchange(single_precision_, false)) {
     return false;
   }
-  single_precision_ = false;
   release();
   return true;
 }

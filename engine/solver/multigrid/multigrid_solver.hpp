@@ -20,7 +20,7 @@ class MultigridSolver : public LinearSolver {
   static std::uint64_t predicted_bytes(const Structure& structure);
 
   void solve(std::span<System> systems) override;
-  /// Changes from a hierarchy in single precision to one in double.
+  /// Changes from the mixed form to the plain one, or else from single precision to double.
   bool strengthen() override;
   bool strengthen_to(Patience patience);
   /// Frees the hierarchy until the next solve.
@@ -30,11 +30,15 @@ class MultigridSolver : public LinearSolver {
   [[nodiscard]] std::uint64_t iteration_traffic() const;
 
  private:
+  /// False if rounding spoilt the coarsest level.
+  bool build_hierarchy();
+
   const Structure& structure_;
   Patience patience_;
   MemoryCheck require_memory_;
   Monitor& monitor_;
   bool single_precision_;
+  bool mixed_;
   std::uint64_t cycle_traffic_ = 0;
   std::unique_ptr<Preconditioner> hierarchy_;
 };

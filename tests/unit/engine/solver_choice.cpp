@@ -1,5 +1,6 @@
 // The automatic choice, the memory limit, and the parts of the direct solver.
-#include "engine/analysis/static_run.hpp"
+#include "engine/analysis/solver_choice.hpp"
+
 #include "engine/assembly/forces.hpp"
 #include "engine/assembly/stiffness_matrix.hpp"
 #include "engine/solver/cholesky/cholesky.hpp"
@@ -15,6 +16,15 @@ namespace {
 Structure structure_of(const Model& model) {
   const std::vector<Support> supports = merged_supports(model);
   return build_structure(model, number_dofs(model, supports), supports);
+}
+
+/// The choice and the predicted memory, without a solve.
+Statistics plan_solve(const Model& model, const Options& options) {
+  const Structure structure = structure_of(model);
+  const MemoryPlan memory(model, options.memory_limit);
+  Monitor monitor(options);
+  const ChosenSolver solver(structure, options.solver, model.cases.size(), memory, monitor);
+  return monitor.finish();
 }
 
 /// The error in z that solving K x = K z leaves, with K z taken from the members.
@@ -120,12 +130,12 @@ TEST_CASE("a run that would pass the memory limit is refused with both figures")
   const std::uint64_t direct = plan_solve(model, options).predicted_memory;
   options.memory_limit = direct - 1;
   const std::string message = error_message([&] { solve(model, options); }, Status::resources);
-  expect_mention(message, fmt::format("needs about {:.0f} MB", static_cast<double>(direct) / 1e6));
+  expect_mention(message, fmt::format("needs about {:.1f} MB", static_cast<double>(direct) / 1e6));
   expect_mention(message, "multigrid would fit");
   options.solver = Solver::automatic;
   expect(solve(model, options).statistics.solver == "multigrid", "the automatic choice keeps to the limit");
   options.memory_limit = 1000;
-  expect_mention(error_message([&] { solve(model, options); }, Status::resources), "the limit is 1000 bytes");
+  expect_mention(error_message([&] { solve(model, options); }, Status::resources), "the limit is 1.0 kB");
 }
 
 }  // namespace trussengine::test

@@ -1,6 +1,8 @@
 // What both solvers owe, on models large enough for multigrid to have several levels.
 #include <algorithm>
 
+#include "engine/generate/generate.hpp"
+#include "engine/model/section.hpp"
 #include "tests/unit/engine/checks.hpp"
 #include "tests/unit/engine/models.hpp"
 
@@ -58,13 +60,65 @@ Model with_linkage(Model model, Index at) {
   return model;
 }
 
+/// Jittered rods of 60 to 140 radii, some hinged and some bars, with inclined rollers, springs and every
+/// load.
+Model slender(Model model) {
+  Random random(16);
+  const auto [i, j] = model.members.nodes[0];
+  const double length = norm(model.nodes.coordinates[j] - model.nodes.coordinates[i]);
+  model.sections.clear();
+  for (const double radii : {60, 100, 140}) {
+    model.sections.push_back(shaped_section(Shape::rod, {length / radii}, model.dimension));
+  }
+  for (std::size_t member = 0; member < model.members.size(); ++member) {
+    model.members.section[member] = random.below(3);
+    model.members.release[member] = member % 97 == 50 ? 0b100'000 : 0;
+    model.members.kind[member] = member % 197 == 100 ? bar : beam;
+  }
+  model = held_and_loaded(std::move(model));
+  for (Index node = 0; node < std::ssize(model.nodes.id); ++node) {
+    if (model.nodes.coordinates[node][0] > 0.6 && random.chance(0.01)) {
+      model.supports.push_back({node, 1, {0, 1e-4}, random.axes(model.dimension)});
+    }
+    model.nodes.coordinates[node] += 0.03 * length * random.vector(model.dimension);
+  }
+  add_cases(model, 1, random);
+  return model;
+}
+
+Model kelvin_cells(std::vector<std::int64_t> cells) {
+  GenerateOptions options;
+  options.cells = std::move(cells);
+  options.frame = true;
+  Warnings unheard;
+  const Model made = generate("kelvin", options, unheard);
+  return sketch(3, made.nodes.coordinates, beam, made.members.nodes);
+}
+
+Model honeycomb(int along, int across) {
+  Model model = sketch(2, {}, beam, {});
+  for (int k = 0; k < along * across; ++k) {
+    const int row = k / along;
+    const bool rises = (k % along + row) % 2 == 0;
+    add_node(model, {0.866 * (k % along), 1.5 * row + (rises ? 0.5 : 0), 0});
+    if (k % along > 0) {
+      add_member(model, k - 1, k, beam);
+    }
+    if (row > 0 && !rises) {
+      add_member(model, k - along, k, beam);
+    }
+  }
+  return model;
+}
+
 /// Cholesky, whose answers small models check against a dense solve, is the reference here.
-void check_contract(std::string_view name, const Model& model) {
+void check_contract(std::string_view name, const Model& model, int most_iterations = 10000) {
   INFO(name);
   const Solution direct = solve(model, options_for(Solver::cholesky, 1e-13));
   const Solution iterated = solve(model, options_for(Solver::multigrid, 1e-8));
   expect(direct.statistics.solver == "cholesky" && iterated.statistics.solver == "multigrid", "as asked");
   expect(iterated.statistics.levels > 1, "several levels");
+  expect_below(iterated.statistics.iterations, most_iterations, "the iterations");
   for (std::size_t index = 0; index < model.cases.size(); ++index) {
     const CaseResult want = recover(model, direct, index);
     const CaseResult got = recover(model, iterated, index);
@@ -92,6 +146,34 @@ TEST_CASE("both solvers give one answer, with the hierarchy in single precision"
   check_contract("space truss", held_and_loaded(braced_block({30, 11, 11}, bar)));
   check_contract("space frame", held_and_loaded(braced_block({23, 9, 9}, beam)));
   check_contract("plane mixture", mixture({70, 60, 1}));
+}
+
+TEST_CASE("both solvers give one answer where slender struts bend, in few iterations") {
+  check_contract("Kelvin cells, in double precision", slender(kelvin_cells({4, 3, 3})), 400);
+  check_contract("Kelvin cells, in single precision", slender(kelvin_cells({6, 5, 4})), 400);
+  check_contract("a honeycomb", slender(honeycomb(40, 20)), 400);
+}
+
+TEST_CASE("a linkage among slender struts is named, and solved once a faint bar holds it") {
+  Model model = with_linkage(slender(kelvin_cells({4, 3, 3})), 300);
+  model.cases.resize(1);
+  const Id last = model.nodes.id.back();
+  Refusal refused = refusal(model, options_for(Solver::multigrid, 1e-8));
+  std::sort(refused.mechanism.nodes.begin(), refused.mechanism.nodes.end());
+  expect(refused.mechanism.nodes == std::vector{last - 1, last}, refused.message);
+  model.materials.push_back({"faint", 1e-7 * model.materials[0].E});
+  model.members.material[add_member(model, 1, static_cast<Index>(last - 1), bar)] = 1;
+  check_contract("one very soft mode", model);
+}
+
+TEST_CASE("both solvers give one answer where one node is joined to a whole face") {
+  Model model = held_and_loaded(braced_block({5, 16, 16}, bar));
+  const Index hub = add_node(model, {12, 8, 8});
+  for (Index node = 4; node < hub; node += 5) {
+    add_member(model, node, hub, bar);
+  }
+  model.cases[0].forces.push_back({hub, {30, -20, 10}});
+  check_contract("a spider", model, 60);
 }
 
 TEST_CASE("both solvers name a hidden linkage, and solve it once a faint bar holds it") {

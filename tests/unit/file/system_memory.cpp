@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/runtime/parallel.hpp"
+#include "engine/runtime/wording.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/files.hpp"
 
@@ -56,9 +57,9 @@ TEST_CASE("The peak covers memory that was touched and freed") {
 }
 
 TEST_CASE("Sizes are given in powers of 1000") {
-  CHECK(io::format_bytes(999) == "999 bytes");
-  CHECK(io::format_bytes(999'999) == "1.0 MB");
-  CHECK(io::format_bytes(UINT64_MAX) == "18.4 EB");
+  CHECK(format_bytes(999) == "999 bytes");
+  CHECK(format_bytes(999'999) == "1.0 MB");
+  CHECK(format_bytes(UINT64_MAX) == "18.4 EB");
 }
 
 }  // namespace trussengine::test

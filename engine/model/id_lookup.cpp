@@ -1,6 +1,6 @@
-#include "io/deck/id_lookup.hpp"
+#include "engine/model/id_lookup.hpp"
 
-namespace trussengine::io {
+namespace trussengine {
 
 bool IdLookup::insert(Id id, Index row) {
   if (find(id) != missing) {
@@ -20,4 +20,4 @@ bool IdLookup::insert(Id id, Index row) {
   return true;
 }
 
-}  // namespace trussengine::io
+}  // namespace trussengine

@@ -1,13 +1,13 @@
-// From the ids in a deck to rows.
+// From the ids in a file to rows.
 #pragma once
 
 #include <trussengine/model.hpp>
 #include <unordered_map>
 #include <vector>
 
-namespace trussengine::io {
+namespace trussengine {
 
-/// Decks mostly number from 1 with few gaps, so such ids index a flat table; the rest are hashed.
+/// Files mostly number from 1 with few gaps, so such ids index a flat table; the rest are hashed.
 class IdLookup {
  public:
   static constexpr Index missing = -1;
@@ -33,4 +33,4 @@ class IdLookup {
   std::size_t size_ = 0;
 };
 
-}  // namespace trussengine::io
+}  // namespace trussengine
