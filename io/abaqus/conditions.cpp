@@ -17,6 +17,7 @@ constexpr Difference set_repeats{"a number that is in a set twice", "is loaded o
 constexpr Difference beam_pressure{"P1 or P2 on a beam", "is a force per length", "is a pressure on a face"};
 constexpr Difference second_gravity{"GRAV in a later step, on another set or in another direction,",
                                     "replaces that on its elements", "adds to it"};
+constexpr Difference body_renewal{"*DLOAD, OP=NEW", "removes BX, BY and BZ", "leaves them"};
 constexpr Difference early_motion{"a *BOUNDARY value before the first step", "is not applied", "is applied"};
 
 /// Bits 0-5: degrees of freedom 1 to 6.
@@ -28,6 +29,8 @@ constexpr std::pair<std::string_view, unsigned> boundary_types[] = {
 constexpr std::array<std::string_view, 8> line_load_types{"PX", "PY", "PZ", "BX", "BY", "BZ", "P1", "P2"};
 constexpr int first_body_load = 3;
 constexpr int p1_load = 6;
+
+bool is_body_load(int kind) { return kind >= first_body_load && kind < p1_load; }
 
 double thermal_strain(const Expansion& expansion, double temperature) {
   const auto& table = expansion.table;
@@ -85,8 +88,9 @@ void ConditionReader::apply(const Cards& cards, std::size_t step, Conditions& c)
   if (renews(cards, "CLOAD", !c.forces.empty())) {
     c.forces.clear();
   }
-  if (renews(cards, "DLOAD", !c.line_loads.empty() || !c.gravity.empty())) {
-    c.line_loads.clear();
+  const bool new_loads = renews(cards, "DLOAD", !c.line_loads.empty() || !c.gravity.empty());
+  if (new_loads) {
+    std::erase_if(c.line_loads, [](const auto& load) { return !is_body_load(load.first.second); });
     c.gravity.clear();
   }
   if (renews(cards, "TEMPERATURE", !c.temperature.empty())) {
@@ -108,10 +112,20 @@ void ConditionReader::apply(const Cards& cards, std::size_t step, Conditions& c)
       each_line(deck_, *card, [&](const Fields& fields) { read_temperature(fields, c.temperature); });
     }
   }
+  if (new_loads) {
+    const auto is_old = [&](const auto& load) { return load.second.step != step_; };
+    const auto acts = [&](const auto& load) { return is_old(load) && load.second.value != 0; };
+    const Card* first =
+        *std::find_if(cards.begin(), cards.end(), [](const Card* card) { return card->key == "DLOAD"; });
+    if (std::none_of(c.line_loads.begin(), c.line_loads.end(), acts) ||
+        !deck_.follows_calculix(first->at, body_renewal)) {
+      std::erase_if(c.line_loads, is_old);
+    }
+  }
 }
 
 const std::vector<Index>& ConditionReader::loaded(Labels& labels, const Fields& fields) {
-  const Labels::Set& set = labels.select(s_.outside(), fields[0], fields.at());
+  const Labels::Set& set = labels.target(s_.outside(), fields[0], fields.at());
   if (set.rows.empty()) {
     deck_.refuse(fields.at(), fmt::format("set \"{}\" is empty, so the load acts on nothing", set.name));
   }
@@ -149,7 +163,7 @@ void ConditionReader::read_boundary(const Fields& fields, Conditions& c) {
                  "in Abaqus a *BOUNDARY value other than 0 belongs in a step; for a CalculiX deck, add "
                  "the line \"** trussengine: calculix\"");
   }
-  for (const Index node : s_.nodes.select(s_.outside(), fields[0], fields.at()).rows) {
+  for (const Index node : s_.nodes.target(s_.outside(), fields[0], fields.at()).rows) {
     for (int dof = 0; dof < 6; ++dof) {
       if ((dofs >> dof & 1U) != 0) {
         const auto [entry, added] = c.held.try_emplace({node, dof});
@@ -247,7 +261,7 @@ void ConditionReader::read_temperature(const Fields& fields, std::vector<double>
     deck_.refuse(fields.at(), "a temperature that varies across the section is not supported");
   }
   const double value = fields.real(1);
-  for (const Index node : s_.nodes.select(s_.outside(), fields[0], fields.at()).rows) {
+  for (const Index node : s_.nodes.target(s_.outside(), fields[0], fields.at()).rows) {
     temperature[node] = value;
   }
 }

@@ -145,6 +145,14 @@ const Labels::Set& Labels::select(std::size_t scope, std::string_view field, Dec
   return single_;
 }
 
+const Labels::Set& Labels::target(std::size_t scope, std::string_view field, DeckLine at) {
+  if (!parse_integer(field)) {
+    return select(scope, field, at);
+  }
+  single_.rows = {row(scope, field, at)};
+  return single_;
+}
+
 void Labels::tidy(Set& set, DeckLine at) {
   if (!set.tidy) {
     deck_.spend(at, set.rows.size());

@@ -4,8 +4,8 @@
 
 #include <unordered_map>
 
+#include "engine/model/id_lookup.hpp"
 #include "io/abaqus/outline.hpp"
-#include "io/deck/id_lookup.hpp"
 
 namespace trussengine::io::abaqus {
 
@@ -31,6 +31,8 @@ class Labels {
   Index row(std::size_t scope, std::string_view field, DeckLine at);
   /// The rows of such a number, or of a set. They are valid until the next call.
   const Set& select(std::size_t scope, std::string_view field, DeckLine at);
+  /// Likewise for the first field of a data line, where a number is never a set's name.
+  const Set& target(std::size_t scope, std::string_view field, DeckLine at);
   /// The scope that a card's INSTANCE names, or else `scope`.
   std::size_t scope_of(const Card& card, std::size_t scope);
 

@@ -130,6 +130,10 @@ void check_parameters(Deck& deck, Card& card, const Keyword& keyword) {
       if (const std::string_view word = take_word(rest); word.starts_with(parameter.name)) {
         rule = word;
         ++matches;
+        if (word.substr(0, word.find('=')) == parameter.name) {  // a whole name, though it starts another
+          matches = 1;
+          break;
+        }
       }
     }
     const std::size_t equals = rule.find('=');
@@ -220,6 +224,9 @@ class Outliner {
     }
     if (step.procedure == nullptr || step.is_static() || card.key == "ENDSTEP" || card.key == "STEP") {
       return false;
+    }
+    if (card.key.starts_with("CHANGE") || is_listed(card.key, "MODELCHANGE EQUATION MPC")) {
+      return false;  // these outlast the step, and are refused
     }
     if (is_listed(card.key, "BOUNDARY CLOAD DLOAD TEMPERATURE")) {
       step.cards.push_back(&card);

@@ -218,7 +218,8 @@ class PropertyReader {
     bool has_axis = card.data.size() > 1;
     if (has_axis && card.data[1].after_blank) {
       const std::size_t count = Fields(deck_, card, 1, 4).size();
-      has_axis = inline_moduli ? card.data.size() > 2 && count < 4 : count == 3;
+      const bool three_points = card.data.size() == 2 && squeezed(card.value("SECTION")) == "I";
+      has_axis = inline_moduli ? card.data.size() > 2 && count < 4 : count == 3 && !three_points;
     }
     Vec3 n1 = has_axis ? Fields(deck_, card, 1, 3).vector(0) : Vec3{};
     n1 = to_global(s_.turn[scope_], n1 == Vec3{} ? Vec3{0, 0, -1} : n1);
@@ -288,7 +289,7 @@ class PropertyReader {
     }
     const unsigned rotations = model_.dimension == 3 ? bits << 3U : (bits & 2U) << 4U;
     model_.members.release.resize(model_.members.size());
-    for (const Index row : s_.elements.select(scope_, fields[0], fields.at()).rows) {
+    for (const Index row : s_.elements.target(scope_, fields[0], fields.at()).rows) {
       const Element& element = s_.element[row];
       if (!element.type->is_beam()) {
         deck_.refuse(fields.at(),

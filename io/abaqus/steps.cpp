@@ -53,7 +53,10 @@ class StepReader {
     if (!step.is_static()) {
       deck_.warn(step.procedure->at, fmt::format("step \"{}\" is not solved: it is {}, not *STATIC", name,
                                                  step.procedure->typed));
-      disturbed_ = disturbed_ || !step.cards.empty() || (head.has("PERTURBATION") && after_general_);
+      // In CalculiX such a step also sets prescribed motions back to 0.
+      const bool moved = std::any_of(general.held.begin(), general.held.end(),
+                                     [](const auto& held) { return held.second.value != 0; });
+      disturbed_ = disturbed_ || moved || !step.cards.empty() || (head.has("PERTURBATION") && after_general_);
       return;
     }
     const bool perturbation = head.has("PERTURBATION");
@@ -69,8 +72,7 @@ class StepReader {
       add_case(name, head.at, general);
       return;
     }
-    disturbed_ = disturbed_ || std::any_of(step.cards.begin(), step.cards.end(),
-                                           [](const Card* card) { return card->key == "BOUNDARY"; });
+    disturbed_ = disturbed_ || !step.cards.empty();
     read_perturbation(step, name, number, general);
   }
 

@@ -78,8 +78,7 @@ class PropertyWriter {
     if (abaqus_only_) {
       w_.warn(
           "CalculiX cannot run this deck: of our beams it takes only rectangles that deform in shear and "
-          "have "
-          "no release");
+          "have no release");
     }
   }
 

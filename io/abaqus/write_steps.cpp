@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <optional>
 #include <trussengine/solve.hpp>
+#include <utility>
 
 #include "engine/element/axes.hpp"
 #include "engine/model/geometry.hpp"
@@ -99,6 +100,9 @@ class StepWriter {
       w_.out.write(fmt::format("*NODE PRINT, NSET={}, GLOBAL=YES\nU, RF\n*EL PRINT, ELSET={}\nS\n*END STEP\n",
                                w_.all_nodes, w_.all_members));
     }
+    if (loads_beams_) {
+      w_.warn("CalculiX does not take the loads along beams (PX, PY, PZ) in this deck");
+    }
     if (!model_.combinations.empty()) {
       w_.lost.insert("combinations, which become steps with their factored loads");
     }
@@ -169,10 +173,19 @@ class StepWriter {
       w_.out.write(
           fmt::format("{}, GRAV, {}, {}", heavy_, real_text(norm(gravity)), real_line(unit(gravity))));
     }
+    // CalculiX keeps BX, BY and BZ in spite of OP=NEW, so those of the step before are set to 0.
+    const std::map<Index, Vec3> before = std::exchange(on_bars_, {});
+    for (const auto& [m, load] : before) {
+      uniform.try_emplace(m);
+    }
     for (const auto& [m, load] : uniform) {
       const bool bar = model_.members.kind[m] == MemberKind::bar;
+      if (load != Vec3{} && bar) {
+        on_bars_[m] = load;
+      }
+      loads_beams_ = loads_beams_ || (load != Vec3{} && !bar);
       for (int k = 0; k < model_.dimension; ++k) {
-        if (load[k] != 0) {
+        if (load[k] != 0 || (before.contains(m) && before.at(m)[k] != 0)) {
           w_.out.write(
               fmt::format("{}, {}{}, {}\n", w_.member_ids[m], bar ? 'B' : 'P', "XYZ"[k],
                           real_text(bar ? load[k] / model_.sections[model_.members.section[m]].A : load[k])));
@@ -233,6 +246,8 @@ class StepWriter {
   const Model& model_;
   std::string heavy_;  // the set of the members that have a density
   std::optional<Model> at_rest_;
+  std::map<Index, Vec3> on_bars_;  // the last step's uniform loads
+  bool loads_beams_ = false;
 };
 
 }  // namespace

@@ -102,6 +102,9 @@ bool read_card(const Card& card, Deck& deck) {
   } else if (listed(other_loads, card.name)) {
     deck.loads[card.id(0, "SID")].unsupported.emplace(card.name, card.line);
   } else if (listed(idle_cards, card.name)) {
+    if (card.name == "MPC" && !deck.first_mpc) {
+      deck.first_mpc = card.line;
+    }
     for (std::size_t k = 8; k < card.size(); k += 8) {
       if (kind_of(card.word(k)) != nullptr) {
         throw Refusal(fmt::format("an indented {} follows it as if it were a continuation", card.word(k)));

@@ -109,6 +109,9 @@ void warn_of_unselected(const Reading& reading, const std::map<Id, Set>& sets, s
 }  // namespace
 
 void supply_subcases(Deck& deck, const Source& source) {
+  if (deck.first_mpc) {
+    source.faults().fail(source.place(*deck.first_mpc), "MPC: multipoint constraints are not supported");
+  }
   const std::vector<Id> constraints = outermost_sets(deck.constraints);
   if (constraints.size() > 1) {
     source.faults().fail({}, fmt::format("the deck has SPC sets {} and {}, but no case control to select one",

@@ -90,6 +90,10 @@ class ControlReader {
           begin(command);
           break;
         }
+        if (plotting_ && (listed(" LOAD SPC MPC PARAM AUTOSPC ", command.word) ||
+                          listed(" SUBC SUBS TEMP DEFO ", command.word.substr(0, 4)))) {
+          throw Refusal("it must come before OUTPUT(...), after which all commands are the plotter's");
+        }
         if (!plotting_ && !read_statement(command) && !read_text(command)) {
           join_lines(command);
           read_command(command);
@@ -170,6 +174,9 @@ class ControlReader {
   void read_command(const Command& command) {
     const std::string& word = command.word;
     if (word == "PARAM") {
+      if (!deck_.subcases.empty() && ascii_upper(command.value).find("WTMASS") != std::string::npos) {
+        throw Refusal("WTMASS for one subcase is not supported; put it above the first");
+      }
       read_parameter({word, command.line, parameter_fields(command.value)}, deck_);
     } else if (word == "AUTOSPC") {
       read_parameter({word, command.line, {word, command.value}}, deck_);
@@ -217,6 +224,16 @@ class ControlReader {
     }
   }
 
+  /// One set serves all subcases, even where the first of them selects it.
+  void choose_initial_temperature(const Choice& choice) {
+    const Id earlier = above_.initial_temperature.set;
+    if (choice.set != earlier && (earlier != 0 || deck_.subcases.size() > 1)) {
+      throw Refusal(
+          "a deck has one set of initial temperatures, which is selected above or in the first subcase");
+    }
+    above_.initial_temperature = current().initial_temperature = choice;
+  }
+
   bool select_set(const Command& command) {
     const std::string& option = command.option;
     if (command.word == "LOAD") {
@@ -230,7 +247,7 @@ class ControlReader {
     } else if (option.empty() || option == "LOAD" || option == "BOTH") {
       current().temperature = command.choice();
     } else if (abbreviates(option, "INITIAL")) {
-      current().initial_temperature = command.choice();
+      choose_initial_temperature(command.choice());
     } else if (option != "MAT" && !abbreviates(option, "MATERIAL")) {  // no material here depends on it
       throw Refusal(fmt::format("({}) is none of LOAD, BOTH, INITIAL and MATERIAL", excerpt(option)));
     }

@@ -154,10 +154,12 @@ struct Deck {
   bool needs_end = false;         // it has BEGIN BULK
 
   bool autospc = true;
-  bool library_shear = true;  // PARAM PBARLSHR
-  double mass_factor = 1;     // PARAM WTMASS
-  Unsupported mass_options;   // they matter only under GRAV
+  bool library_shear = true;               // PARAM PBARLSHR
+  double mass_factor = 1;                  // PARAM WTMASS
+  Unsupported mass_options;                // they matter only under GRAV
+  std::map<std::string, double> settings;  // those of the three that were given
   std::set<std::string> unknown_parameters;
+  std::optional<DeckLine> first_mpc;  // idle, unless no case control selects among the constraints
 
   std::vector<Grid> grids;
   std::optional<Grid> grid_defaults;

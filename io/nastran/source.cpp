@@ -65,15 +65,4 @@ std::string_view first_word(std::string_view line) {
   return {line.begin(), std::find_if_not(line.begin(), line.end(), in_word)};
 }
 
-std::string excerpt(std::string_view text, std::size_t most_bytes) {
-  std::size_t size = std::min(text.size(), most_bytes);
-  while (size > 0 && size < text.size() && (text[size] & 0xC0) == 0x80) {  // within a UTF-8 character
-    --size;
-  }
-  std::string shown(text.substr(0, size));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return shown;
-}
-
 }  // namespace trussengine::io::nastran

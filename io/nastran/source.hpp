@@ -7,6 +7,7 @@
 
 #include "engine/model/faults.hpp"
 #include "io/deck/deck_text.hpp"
+#include "io/text/excerpt.hpp"
 
 namespace trussengine::io::nastran {
 
@@ -42,8 +43,5 @@ class Source {
 
 /// The letters and digits that a line starts with, after any blanks.
 std::string_view first_word(std::string_view line);
-
-/// Text from the deck, cut short and without control characters, for a message.
-std::string excerpt(std::string_view text, std::size_t most_bytes = 40);
 
 }  // namespace trussengine::io::nastran

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "io/deck/id_lookup.hpp"
+#include "engine/model/id_lookup.hpp"
 #include "io/nastran/deck.hpp"
 #include "io/nastran/frames.hpp"
 

@@ -55,12 +55,18 @@ void read_orientation(const Card& card, Element& element) {
 
 void read_parameter(const Card& card, Deck& deck) {
   const std::string name = card.word(0);
+  const auto once = [&]<class T>(T value) {
+    if (deck.settings.try_emplace(name, value).first->second != static_cast<double>(value)) {
+      throw Refusal(name + " is given two different values; keep one");
+    }
+    return value;
+  };
   if (name == "AUTOSPC") {
-    deck.autospc = yes_or_no(card);
+    deck.autospc = once(yes_or_no(card));
   } else if (name == "PBARLSHR") {
-    deck.library_shear = yes_or_no(card);
+    deck.library_shear = once(yes_or_no(card));
   } else if (name == "WTMASS") {
-    deck.mass_factor = card.real(1, "the value");
+    deck.mass_factor = once(card.real(1, "the value"));
   } else if (name == "COUPMASS") {
     if (!listed(" NO N ", card.word(1)) &&
         (listed(" YES Y ", card.word(1)) || card.real(1, "the value") > 0)) {

@@ -97,7 +97,8 @@ class ModelWriter {
 
   /// A "$" would start a comment, a last comma a continuation, and a line ends at column 72.
   void write_text(std::string_view command, const std::string& text) {
-    std::string kept = excerpt(text, 69 - command.size());
+    std::string kept(start_of_text(text, 69 - command.size()));
+    std::replace_if(kept.begin(), kept.end(), is_control, ' ');
     std::replace(kept.begin(), kept.end(), '$', '_');
     kept.erase(kept.find_last_not_of(", ") + 1);
     kept = trim(kept);

@@ -83,6 +83,7 @@ def truss(dimension):
         ],
         "cases": {
             "wind": {"forces": [{"nodes": [node], "force": vector(50)} for node in (30, 90, 110, 120)]},
+            "hung": {"distributed": [{"members": [105, 111], "load": vector(2)}]},
             "summer": {"temperature": [{"members": "all", "change": 35}]},
             "sinking": {"settlements": [{"nodes": [20], "uy": -0.004}, {"nodes": [30], "uy": 0.002}]},
             "weight": {
@@ -104,7 +105,7 @@ def test_exported_truss(run, tmp_path, dimension, uneven):
     run("convert", models.save(tmp_path, model), "job.inp")
     nodes, members, results = solve(run, tmp_path, "model.json", [*model["cases"], "all"])
     steps = calculix(tmp_path, "job")
-    assert len(steps) == len(results) == 5
+    assert len(steps) == len(results) == 6
     areas = {
         row[0]: model["sections"][group["section"]]["A"]
         for group in model["members"]
@@ -116,7 +117,7 @@ def test_exported_truss(run, tmp_path, dimension, uneven):
         forces = [areas[m] * np.mean(theirs["stresses"][m], axis=0)[1:4].sum() for m in members]
         assert_close(ours["axial_force"], forces)
     # CalculiX's RF includes the loads at a node, so it is the reaction only where there are none.
-    for ours, theirs in zip(results[:3], steps, strict=False):
+    for ours, theirs in ((results[k], steps[k]) for k in (0, 2, 3)):
         feet = [theirs["forces"][node][0] for node in nodes[:2]]
         assert_close(ours["reaction"][:2], feet, np.abs(ours["axial_force"]).max())
 
@@ -190,6 +191,7 @@ TRIPOD_STEPS = [
     "*DLOAD\nLEGS, GRAV, 5., 1., 0., 0.\n*TEMPERATURE\nN, 60.",
     "*DLOAD\nE, GRAV, 3., 0., 0., -1.\n*CLOAD\n4, 3, 1.\n*CLOAD, OP=NEW\n2, 1, 1.",
     "*BOUNDARY\n2, 2, 2, 0.002\n*TEMPERATURE, OP=NEW\n*CLOAD, OP=NEW\n*DLOAD, OP=NEW\n1, BY, 100.",
+    "*DLOAD, OP=NEW\n2, BX, 50.",
 ]
 
 

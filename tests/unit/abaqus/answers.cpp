@@ -272,3 +272,21 @@ TEST_CASE("a deck of geometry alone") {
   CHECK(s.warns("line 7: curved"));
   CHECK(s.warns("line 5: nodes that no element joins"));
 }
+
+TEST_CASE("names that look like others, and body loads that CalculiX keeps") {
+  const std::string push = "*CLOAD\n2, 1, 25";
+  // 50 a volume is 25 a length, half of which goes to node 2.
+  const std::string renewed = bar_deck + step("*DLOAD\nE, BX, 50") + step("*DLOAD, OP=NEW");
+  const std::string beam = "SECTION, ELSET=E, MATERIAL=M, SECTION=I\n1.5, 3, 2, 2, .5, .5, .25";
+  check({
+      {"INC, beside INCF", bar_deck + step(push, ", INC=100"), 1, {1}},
+      {"a set that is named as a node is", bar_deck + "*NSET, NSET=2\n1\n" + step(push), 1, {1}},
+      {"BX in Abaqus", renewed, 1, {1, 0}, "CalculiX"},
+      {"BX in CalculiX", for_calculix + renewed, 1, {1, 1}},
+      {"BX, set to 0", bar_deck + step("*DLOAD\nE, BX, 50") + step("*DLOAD, OP=NEW\nE, BX, 0"), 1, {1, 0}},
+      {"the three counts of an I section's points are no axis",
+       pushed("B33", beam + "\n\n5, 5, 5", 2),
+       2,
+       {tip((2 * 27 - 1.75 * 8) / 12, 0)}},
+  });
+}

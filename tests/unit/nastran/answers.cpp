@@ -200,4 +200,12 @@ TEST_CASE("library sections have the area and second moments of their outlines")
   }
 }
 
+TEST_CASE(
+    "initial temperatures in the first subcase hold for all, and an MPC in bulk data alone is refused") {
+  const Model model = parsed(deck("SUBCASE 1\nTEMP(INIT)=2\nTEMP(LOAD)=1\nSUBCASE 2\nTEMP(LOAD)=1",
+                                  cantilever + "TEMPD,1,30.,2,25."));
+  check_close(answer(model, 1).displacement[1], {0.01 * 5 * 2, 0, 0});
+  CHECK(mentions(error_message([] { parsed(cantilever + "MPC,1,2,1,1.,2,2,-1.\n"); }), "line 6: MPC"));
+}
+
 }  // namespace trussengine::test

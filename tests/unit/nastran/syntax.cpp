@@ -2,9 +2,9 @@
 
 #include <vector>
 
+#include "engine/model/id_lookup.hpp"
 #include "io/deck/deck_text.hpp"
 #include "io/deck/fortran_real.hpp"
-#include "io/deck/id_lookup.hpp"
 #include "tests/unit/nastran/decks.hpp"
 
 namespace trussengine::test {
@@ -26,14 +26,14 @@ TEST_CASE("ids are found whether they are dense, sparse or negative") {
   for (Id id = 1; id < 4000; id += 2) {
     ids.push_back(3 * id);
   }
-  io::IdLookup lookup;
+  IdLookup lookup;
   for (Index row = 0; row < std::ssize(ids); ++row) {
     REQUIRE(lookup.insert(ids[row], row));
   }
   for (Index row = 0; row < std::ssize(ids); ++row) {
     REQUIRE((!lookup.insert(ids[row], 0) && lookup.find(ids[row]) == row));
   }
-  CHECK(lookup.find(4) == io::IdLookup::missing);
+  CHECK(lookup.find(4) == IdLookup::missing);
 }
 
 TEST_CASE("every layout of a card gives the same numbers") {
