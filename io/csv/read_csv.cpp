@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
+#include "engine/model/id_lookup.hpp"
 #include "io/csv/csv.hpp"
 #include "io/csv/csv_header.hpp"
 #include "io/csv/csv_numbers.hpp"
 #include "io/csv/csv_rows.hpp"
-#include "io/deck/id_lookup.hpp"
-#include "io/mesh/excerpt.hpp"
 #include "io/mesh/mesh_builder.hpp"
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 #include "io/text/text_file.hpp"
 
@@ -127,13 +127,17 @@ class CsvReader {
 
   void read_row(Cells cells) {
     if (std::none_of(cells.begin(), cells.end(), CsvNumbers::is_number)) {
-      if (auto header = read_csv_header(cells)) {
+      // NumPy starts a header with "#", but among plain headers that is a comment.
+      const bool comment = cells[0].starts_with('#') && cells[0].size() > 1;
+      if (auto header = read_csv_header(cells);
+          header && !(comment && plain_header_ && header->table == header_->table)) {
+        plain_header_ = !comment;
         start_table(std::move(*header));
         return;
       }
       // A lone cell that starts as a number does is more likely a row with the wrong delimiter.
       if (header_ && filled_count(cells) == 1 && cells.back().find_first_of("#+-.0123456789") != 0) {
-        titles_.emplace_back(line_, excerpt(cells.back()));
+        titles_.emplace_back(line_, quoted_excerpt(cells.back()));
         return;
       }
     } else if (!header_ && start_first_table(cells)) {
@@ -243,13 +247,20 @@ class CsvReader {
                       cells.size(), header.columns.size()));
       return;
     }
+    for (const std::string_view cell : cells) {
+      if (const std::size_t end = cell.find('\n');
+          end != std::string_view::npos && cell.find_first_of("0123456789", end) == end + 1) {
+        warn(line_, fmt::format("a quote takes the next lines, which look like rows, into the cell {}",
+                                quoted_excerpt(cell)));
+      }
+    }
     Values values;
     groups_.clear();
     for (std::size_t k = 0; k < header.columns.size(); ++k) {
       const std::string_view cell = k < cells.size() ? cells[k] : "";
       if (const std::string_view needed = read_cell(header.columns[k], cell, values); !needed.empty()) {
         fault(fmt::format("column \"{}\" needs {}, found {}", header.names[k], needed,
-                          cell.empty() ? "nothing" : excerpt(cell)));
+                          cell.empty() ? "nothing" : quoted_excerpt(cell)));
         return;
       }
     }
@@ -309,6 +320,7 @@ class CsvReader {
   Faults faults_;
   CsvNumbers numbers_{','};
   std::optional<CsvHeader> header_;
+  bool plain_header_ = false;
   std::vector<std::pair<std::size_t, std::string>> titles_;  // lone texts since the last row, by line
   std::size_t line_ = 0;
   std::vector<Index> groups_;

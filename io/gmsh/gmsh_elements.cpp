@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/model/geometry.hpp"
+#include "engine/runtime/wording.hpp"
 
 namespace trussengine::io {
 

@@ -1,7 +1,7 @@
 // What a .msh file's nodes and elements mean, in any version.
 #pragma once
 
-#include "io/deck/id_lookup.hpp"
+#include "engine/model/id_lookup.hpp"
 #include "io/gmsh/element_types.hpp"
 #include "io/gmsh/msh_input.hpp"
 #include "io/mesh/mesh_builder.hpp"

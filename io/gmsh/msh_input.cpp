@@ -8,7 +8,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "io/mesh/excerpt.hpp"
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 
 namespace trussengine::io {
@@ -49,7 +49,7 @@ void MshInput::start_binary(std::size_t size_bytes) {
 
 void MshInput::unexpected(std::string_view what, std::string_view found) const {
   if (!found.empty()) {
-    fail(fmt::format("expected {}, found {}", what, excerpt(found)));
+    fail(fmt::format("expected {}, found {}", what, quoted_excerpt(found)));
   }
   fail(fmt::format("the {} ends where {} should be", in_record_ && at_ < bytes_.size() ? "line" : "file",
                    what));
@@ -98,7 +98,7 @@ void MshInput::skip_section(std::string_view name) {
     }
   }
   last_ = start;
-  fail(fmt::format("the section {} is never closed: the file may be cut short", excerpt(name)));
+  fail(fmt::format("the section {} is never closed: the file may be cut short", quoted_excerpt(name)));
 }
 
 std::string_view MshInput::word(std::string_view what) {

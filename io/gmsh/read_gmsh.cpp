@@ -6,7 +6,7 @@
 
 #include "io/gmsh/gmsh.hpp"
 #include "io/gmsh/gmsh_elements.hpp"
-#include "io/mesh/excerpt.hpp"
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 #include "io/text/text_file.hpp"
 
@@ -40,9 +40,10 @@ class GmshReader {
       if (line[0] == '$') {
         read_section(line.substr(1));
       } else if (version_ == 0) {
-        in_.fail(fmt::format("this is not a Gmsh mesh: it starts with {}, not $MeshFormat", excerpt(line)));
+        in_.fail(
+            fmt::format("this is not a Gmsh mesh: it starts with {}, not $MeshFormat", quoted_excerpt(line)));
       } else {
-        in_.fail(fmt::format("expected a section such as $Nodes, found {}", excerpt(line)));
+        in_.fail(fmt::format("expected a section such as $Nodes, found {}", quoted_excerpt(line)));
       }
     }
     if (!has_elements_) {
@@ -92,7 +93,7 @@ class GmshReader {
     const double number = parse_real(version).value_or(0);
     if (number != 4.1 && (number < 2 || number > 2.2)) {
       in_.fail(fmt::format("version {} is not read; save the mesh as version 4.1 or 2.2 (gmsh -format msh41)",
-                           excerpt(version)));
+                           quoted_excerpt(version)));
     }
     version_ = static_cast<int>(number);
     if (kind != "0" && (kind != "1" || (width != "8" && (width != "4" || version_ == 2)))) {

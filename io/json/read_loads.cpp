@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "engine/model/queries.hpp"
+#include "engine/model/releases.hpp"
 #include "io/json/reading.hpp"
 #include "io/json/vocabulary.hpp"
 
@@ -107,7 +108,25 @@ class CaseReader {
 
   NodalValue settlement(JsonFields& fields) {
     fields.require(dof_names);
-    return {.value = dof_values(fields)};
+    const Vec6 values = dof_values(fields);
+    const Model& model = reading_.model;
+    if (fixed_.empty()) {
+      fixed_.resize(model.nodes.size(), dimension_ == 2 ? all_dofs & ~plane_dofs : 0);
+      for (const Support& support : model.supports) {
+        fixed_[support.node] |= support.fixed;
+      }
+    }
+    // Any other value is an error there, but a model cannot tell a 0 that was given from one that was not.
+    for (int k = 0; k < 6; ++k) {
+      const auto loose = std::find_if(selected_.begin(), selected_.end(),
+                                      [&](Index node) { return !has_bit(fixed_[node], k); });
+      if (values[k] == 0 && fields.has(dof_names[k]) && loose != selected_.end()) {
+        reading_.warn(fields.object(),
+                      fmt::format("no support fixes {} at node {}, so a settlement of 0 does not hold it",
+                                  dof_names[k], model.nodes.id[*loose]));
+      }
+    }
+    return {.value = values};
   }
 
   /// Only here is it known which members were heated together.
@@ -149,7 +168,8 @@ class CaseReader {
   JsonReading& reading_;
   JsonFields& case_fields_;
   int dimension_;
-  std::vector<Index> selected_;  // by the entry in hand
+  std::vector<Index> selected_;
+  std::vector<std::uint8_t> fixed_;  // by node; made for the first settlement  // by the entry in hand
 };
 
 }  // namespace

@@ -1,6 +1,8 @@
 // Reading a JSON model: the order of the steps, the mesh, and the final checks.
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cctype>
 #include <trussengine/error.hpp>
 #include <utility>
 
@@ -61,6 +63,21 @@ void read_geometry(JsonReading& reading, JsonFields& top) {
   index_geometry(reading);
 }
 
+/// The model's own label replaces the mesh's unit of length, and should then name it.
+void read_units(JsonReading& reading, JsonFields& top) {
+  const auto given = top.find("units");
+  if (!given) {
+    return;
+  }
+  const std::string length = std::exchange(reading.model.units, std::string(top.text("units")));
+  std::string words = " " + ascii_lower(reading.model.units) + " ";
+  std::replace_if(
+      words.begin(), words.end(), [](unsigned char c) { return std::ispunct(c) != 0; }, ' ');
+  if (!length.empty() && words.find(" " + ascii_lower(length) + " ") == std::string::npos) {
+    reading.warn(*given, fmt::format("the mesh's lengths are in {}, and nothing is converted", length));
+  }
+}
+
 /// validate(), with lines for places. Where reading has found faults already, what is said of the
 /// rows that hold stand-ins is left out: it would only be the echo of those faults.
 void check_meaning(JsonReading& reading) {
@@ -96,7 +113,7 @@ Model model_from_tree(JsonReading& reading, const JsonTree& tree) {
   Model& model = reading.model;
   read_geometry(reading, top);
   model.title = top.text("title");
-  model.units = top.has("units") ? top.text("units") : model.units;
+  read_units(reading, top);
   read_json_materials(reading, top);
   read_json_sections(reading, top);
   if (top.has("mesh")) {

@@ -5,9 +5,9 @@
 #include <map>
 #include <unordered_map>
 
+#include "engine/model/id_lookup.hpp"
 #include "engine/model/selection.hpp"
 #include "engine/model/validate.hpp"
-#include "io/deck/id_lookup.hpp"
 #include "io/json/fields.hpp"
 
 namespace trussengine::io {

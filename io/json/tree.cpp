@@ -40,7 +40,7 @@ std::size_t character_start(std::string_view text, std::size_t at) {
 }
 
 /// The part of its line around `at`. A file may well be one line.
-std::string_view excerpt(std::string_view text, std::size_t at) {
+std::string_view text_around(std::string_view text, std::size_t at) {
   constexpr std::size_t reach = 40;
   const std::size_t line_start = text.substr(0, at).rfind('\n') + 1;
   const std::size_t from = character_start(text, std::max(line_start, at - std::min(at, reach)));
@@ -153,8 +153,9 @@ class TreeBuilder {
   }
   bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const std::exception& error) {
     const auto at = static_cast<std::size_t>(last_read_ - text_.data());
-    faults_.fail(line_place(line()), fmt::format("not valid JSON: {}; near: {}",
-                                                 syntax_cause(text_, at, error.what()), excerpt(text_, at)));
+    faults_.fail(line_place(line()),
+                 fmt::format("not valid JSON: {}; near: {}", syntax_cause(text_, at, error.what()),
+                             text_around(text_, at)));
   }
 
  private:

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/model/coincidence.hpp"
 #include "engine/model/disjoint_sets.hpp"
 #include "engine/model/geometry.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/mesh/rows.hpp"
 #include "io/mesh/weld.hpp"
 
@@ -14,7 +16,7 @@ namespace trussengine::io {
 namespace {
 
 constexpr double largest_mesh_number = 1e100;  // so that squared distances stay finite
-constexpr double flatness = 1e-6;              // of the diagonal
+constexpr double same_place = 1e-6;            // of the diagonal
 
 bool differ_by_rounding(const Vec3& a, const Vec3& b) {
   return dot(b - a, b - a) <= 1e-28 * std::max(dot(a, a), dot(b, b));
@@ -44,7 +46,7 @@ class Cleaner {
     const std::vector<Index> rows = reached_rows();
     const Index datum = rows.front();
     const double level = points_[datum][2];
-    const double allowed = std::max(weld, flatness * bounding_box(points_at(rows)).diagonal());
+    const double allowed = std::max(weld, same_place * bounding_box(points_at(rows)).diagonal());
     for (const Index row : rows) {
       if (std::abs(points_[row][2] - level) > allowed) {
         fail(
@@ -156,13 +158,17 @@ class Cleaner {
   }
 
   void warn_of_unjoined() const {
-    const std::vector<Index> first = first_equal(points_);
-    std::vector<bool> alone(first.size());
-    for (std::size_t row = 0; row < first.size(); ++row) {
-      alone[row] = first[row] == static_cast<Index>(row);
+    double near = same_place * bounding_box(points_).diagonal();
+    for (const auto& [i, j] : mesh_.member_nodes) {
+      near = std::min(near, 0.01 * norm(points_[j] - points_[i]));
+    }
+    std::vector<bool> alone(points_.size(), true);
+    for (const Index row : repeated_points(points_, near)) {
+      alone[row] = false;
     }
     if (const std::string nodes = describe(alone, mesh_.nodes.id, "node"); !nodes.empty()) {
-      warn(fmt::format("found {} at the place of another and not joined to it; \"weld\" joins them", nodes));
+      warn(fmt::format(
+          "found {} at or very near the place of another and not joined to it; \"weld\" joins them", nodes));
     }
   }
 
@@ -253,9 +259,7 @@ void clean_mesh(Mesh& mesh, const MeshOptions& options, const std::string& sourc
   cleaner.drop_collapsed();
   cleaner.drop_doubled();
   cleaner.drop_unreached();
-  if (options.weld == 0) {
-    cleaner.warn_of_unjoined();
-  }
+  cleaner.warn_of_unjoined();
 }
 
 }  // namespace trussengine::io

@@ -40,8 +40,8 @@ Mesh read_mesh(const std::filesystem::path& path, const MeshOptions& options, Wa
 /// and `members.section` refers to them; otherwise there are no sections.
 Model mesh_model(Mesh mesh);
 
-/// Removes from a valid model each connected part that has no fixed or sprung component, with its
-/// loads and its rows in sets. A warning says what went. Throws Error(invalid), and leaves the
+/// Removes from a valid model that has no cases yet each connected part that has no fixed or sprung
+/// component, with its rows in sets. A warning says what went. Throws Error(invalid), and leaves the
 /// model as it was, if nothing would be left.
 void drop_unheld_parts(Model& model, Warnings& warnings);
 

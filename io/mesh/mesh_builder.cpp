@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "engine/runtime/wording.hpp"
 #include "io/text/scan.hpp"
 
 namespace trussengine::io {

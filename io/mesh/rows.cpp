@@ -100,10 +100,6 @@ std::string renumber_sets(std::vector<NamedSet>& sets, std::span<const Index> ne
   return losses.empty() ? "" : "; " + listed(losses);
 }
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 std::string listed(std::span<const std::string> items) {
   constexpr std::size_t most_named = 12;
   std::string text;

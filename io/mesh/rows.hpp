@@ -44,9 +44,6 @@ void sort_rows(std::vector<Index>& rows, std::size_t count);
 /// names the sets which lost any, such as `; node set "base" lost 1 of 4`, or "".
 std::string renumber_sets(std::vector<NamedSet>& sets, std::span<const Index> new_row, std::string_view kind);
 
-/// "1 node", "2 nodes"
-std::string counted(std::size_t count, std::string_view noun);
-
 /// The first few items with commas between them, then "and 7 more".
 std::string listed(std::span<const std::string> items);
 

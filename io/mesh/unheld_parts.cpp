@@ -4,45 +4,26 @@
 
 #include "engine/model/disjoint_sets.hpp"
 #include "engine/model/geometry.hpp"
+#include "engine/model/selection.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/mesh/mesh.hpp"
 #include "io/mesh/rows.hpp"
 
 namespace trussengine::io {
 namespace {
 
-/// Returns how many entries were on rows that went.
-template <class Entry>
-std::size_t renumber_entries(std::vector<Entry>& entries, Index Entry::*row, std::span<const Index> new_row) {
-  for (Entry& entry : entries) {
-    entry.*row = new_row[entry.*row];
+/// Loads that are placed on a face of the bounding box would move with it.
+std::string moved_faces(const Box& before, const Box& after) {
+  std::vector<std::string> faces;
+  for (const auto& [side, name] : {std::pair{&Box::low, "min"}, {&Box::high, "max"}}) {
+    for (std::size_t k = 0; k < 3; ++k) {
+      if (std::abs((after.*side)[k] - (before.*side)[k]) > Selector::tolerance * before.diagonal()) {
+        faces.push_back(fmt::format("{}{} is {:g} and no longer {:g}", "xyz"[k], name, (after.*side)[k],
+                                    (before.*side)[k]));
+      }
+    }
   }
-  return std::erase_if(entries, [&](const Entry& entry) { return entry.*row == no_row; });
-}
-
-/// Says what the case lost, or "".
-std::string renumber_loads(LoadCase& loads, std::span<const Index> nodes, std::span<const Index> members) {
-  Vec3 force{};
-  for (const NodalValue& load : loads.forces) {
-    force += nodes[load.node] == no_row ? linear_part(load.value) : Vec3{};
-  }
-  const std::size_t nodal = renumber_entries(loads.forces, &NodalValue::node, nodes) +
-                            renumber_entries(loads.settlements, &NodalValue::node, nodes);
-  const std::size_t spread = renumber_entries(loads.temperature, &MemberValue::member, members) +
-                             renumber_entries(loads.misfit, &MemberValue::member, members) +
-                             renumber_entries(loads.distributed, &DistributedLoad::member, members) +
-                             renumber_entries(loads.point, &PointLoad::member, members);
-  std::vector<std::string> lost;
-  if (nodal > 0) {
-    lost.push_back(fmt::format("{} with a total force of ({:g}, {:g}, {:g})", counted(nodal, "nodal load"),
-                               force[0], force[1], force[2]));
-  }
-  if (spread > 0) {
-    lost.push_back(counted(spread, "member load"));
-  }
-  if (loads.gravity != Vec3{} && std::find(members.begin(), members.end(), no_row) != members.end()) {
-    lost.emplace_back("their weight");
-  }
-  return listed(lost);
+  return faces.empty() ? "" : ", in which " + listed(faces);
 }
 
 void keep_member_rows(Members& members, std::span<const Index> new_row) {
@@ -89,17 +70,17 @@ void drop_unheld_parts(Model& model, Warnings& warnings) {
       model.nodes.id[std::find(nodes.begin(), nodes.end(), no_row) - nodes.begin()]);
   text += renumber_sets(model.node_sets, nodes, "node");
   text += renumber_sets(model.member_sets, members, "member");
-  warnings.push_back(std::move(text));
+  const Box before = bounding_box(model.nodes.coordinates);
   keep_rows(model.nodes.id, nodes);
   keep_rows(model.nodes.coordinates, nodes);
   keep_member_rows(model.members, members);
   renumber_ends(model.members.nodes, nodes);
-  renumber_entries(model.supports, &Support::node, nodes);
-  for (LoadCase& loads : model.cases) {
-    if (const std::string lost = renumber_loads(loads, nodes, members); !lost.empty()) {
-      warnings.push_back(fmt::format("case \"{}\" lost with the dropped parts: {}", loads.name, lost));
-    }
+  for (Support& support : model.supports) {
+    support.node = nodes[support.node];
   }
+  std::erase_if(model.supports, [](const Support& support) { return support.node == no_row; });
+  warnings.push_back(text + "; loads are placed on what is left" +
+                     moved_faces(before, bounding_box(model.nodes.coordinates)));
 }
 
 }  // namespace trussengine::io

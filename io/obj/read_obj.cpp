@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "io/mesh/excerpt.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/mesh/mesh_builder.hpp"
 #include "io/obj/obj.hpp"
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 #include "io/text/text_file.hpp"
 
@@ -89,7 +90,7 @@ class ObjReader {
     } else if (keyword == "surf") {
       ++surfaces_;
     } else if (idle_obj_statements.find(' ' + keyword + ' ') == std::string_view::npos) {
-      fault(fmt::format("the statement {} is not read", excerpt(keyword)));
+      fault(fmt::format("the statement {} is not read", quoted_excerpt(keyword)));
     }
   }
 
@@ -100,9 +101,9 @@ class ObjReader {
       const std::string_view word = take_word(words);
       const auto value = parse_real(word);
       if (!value) {
-        fault(word.empty()
-                  ? "a vertex needs three coordinates"
-                  : fmt::format("expected a coordinate with a decimal point, found {}", excerpt(word)));
+        fault(word.empty() ? "a vertex needs three coordinates"
+                           : fmt::format("expected a coordinate with a decimal point, found {}",
+                                         quoted_excerpt(word)));
         break;
       }
       coordinate = *value;
@@ -117,7 +118,7 @@ class ObjReader {
     for (std::string_view word = take_word(words); !word.empty(); word = take_word(words)) {
       const Id number = parse_integer(word.substr(0, word.find('/'))).value_or(0);
       if (number == 0 || number < -count) {
-        fault(fmt::format("{} is not the number of a vertex: they count from 1", excerpt(word)));
+        fault(fmt::format("{} is not the number of a vertex: they count from 1", quoted_excerpt(word)));
         return;
       }
       if (number > highest_) {

@@ -11,6 +11,7 @@
 #include <memory>
 #include <trussengine/error.hpp>
 
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 
 namespace trussengine::io {
@@ -94,26 +95,6 @@ std::size_t sequence_length(std::string_view text) {
   return length;
 }
 
-/// The length of the longest start of `text` that is UTF-8.
-std::size_t utf8_length(std::string_view text) {
-  std::size_t at = 0;
-  while (at < text.size()) {
-    if (std::uint64_t word = 0; text.size() - at >= sizeof word) {
-      std::memcpy(&word, text.data() + at, sizeof word);
-      if ((word & 0x8080808080808080U) == 0) {
-        at += sizeof word;
-        continue;
-      }
-    }
-    const std::size_t length = (text[at] & 0x80) == 0 ? 1 : sequence_length(text.substr(at));
-    if (length == 0) {
-      break;
-    }
-    at += length;
-  }
-  return at;
-}
-
 /// Keeps what is UTF-8, so that a file which two editors have saved reads well too.
 std::string from_windows_1252(std::string_view bytes) {
   std::array<std::string, 128> letters;
@@ -153,11 +134,26 @@ void unify_line_endings(std::string& text) {
   text.resize(to);
 }
 
-std::string place_of_offset(std::string_view text, std::size_t offset) {
-  return line_place(1 + std::count(text.begin(), text.begin() + offset, '\n'));
-}
-
 }  // namespace
+
+std::size_t utf8_length(std::string_view text) {
+  std::size_t at = 0;
+  while (at < text.size()) {
+    if (std::uint64_t word = 0; text.size() - at >= sizeof word) {
+      std::memcpy(&word, text.data() + at, sizeof word);
+      if ((word & 0x8080808080808080U) == 0) {
+        at += sizeof word;
+        continue;
+      }
+    }
+    const std::size_t length = (text[at] & 0x80) == 0 ? 1 : sequence_length(text.substr(at));
+    if (length == 0) {
+      break;
+    }
+    at += length;
+  }
+  return at;
+}
 
 std::string read_bytes(const std::filesystem::path& path) {
   Faults faults(path.string());
@@ -191,7 +187,7 @@ std::string decode_text(std::string bytes, std::string_view source, Warnings& wa
     std::string converted;
     converted.reserve(bytes.size() / 2);
     if (!append_converted(converted, encoding, bytes)) {
-      faults.fail(place_of_offset(converted, converted.size()),
+      faults.fail(place_in_text(converted, converted.size()),
                   fmt::format("the {} text is damaged or cut short here", encoding));
     }
     bytes = std::move(converted);
@@ -204,13 +200,13 @@ std::string decode_text(std::string bytes, std::string_view source, Warnings& wa
   bytes.erase(bytes.find_last_not_of("\0\x1A"sv) + 1);
   unify_line_endings(bytes);
   if (const std::size_t zero = bytes.find('\0'); zero != std::string::npos) {
-    faults.fail(place_of_offset(bytes, zero), "a zero byte: this is not a text file, or it is damaged");
+    faults.fail(place_in_text(bytes, zero), "a zero byte: this is not a text file, or it is damaged");
   }
   if (const std::size_t good = utf8_length(bytes); good < bytes.size()) {
     warnings.push_back(
         fmt::format("{}: {}: the text is not UTF-8 and was read as Windows-1252; if names look wrong, "
                     "save the file as UTF-8",
-                    source, place_of_offset(bytes, good)));
+                    source, place_in_text(bytes, good)));
     return from_windows_1252(bytes);
   }
   return bytes;

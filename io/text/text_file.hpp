@@ -15,6 +15,9 @@ inline constexpr std::uintmax_t largest_text_file = std::uintmax_t{4} << 30;  //
 /// A whole regular file. Throws Error(invalid) that names it if it is missing, unreadable or too large.
 std::string read_bytes(const std::filesystem::path& path);
 
+/// The length of the longest start of `text` that is UTF-8.
+std::size_t utf8_length(std::string_view text);
+
 /// UTF-8 without a byte-order mark, with "\n" for every line ending. Takes UTF-8, and UTF-16 and
 /// UTF-32 in either byte order, with or without a mark. Other bytes are read as Windows-1252, with a
 /// warning, since names may then differ from what was typed. Padding at the end (zero bytes, Ctrl-Z)

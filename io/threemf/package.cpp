@@ -7,7 +7,7 @@
 #include <array>
 #include <charconv>
 
-#include "io/mesh/excerpt.hpp"
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 #include "io/text/text_file.hpp"
 
@@ -106,7 +106,7 @@ std::string Package::start_part() {
 std::unique_ptr<XmlPart> Package::open(std::string_view name) {
   const std::int64_t index = locate(name);
   if (index < 0) {
-    fail("", fmt::format("the package has no part {}", excerpt(name)));
+    fail("", fmt::format("the package has no part {}", quoted_excerpt(name)));
   }
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(zip_fopen_index(archive_.get(), index, 0),
                                                                zip_fclose);

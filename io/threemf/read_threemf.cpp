@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "engine/model/geometry.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/mesh/mesh_builder.hpp"
 #include "io/threemf/resources.hpp"
 #include "io/threemf/threemf.hpp"

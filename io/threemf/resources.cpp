@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "engine/model/geometry.hpp"
-#include "io/mesh/excerpt.hpp"
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 
 namespace trussengine::io {
@@ -22,7 +22,7 @@ struct Tag {
 
   [[noreturn]] void refuse(const char* name, std::string_view needed) const {
     part.fail(node, fmt::format("{} of <{}> must be {}, found {}", name, node.name(), needed,
-                                text(name).empty() ? "nothing" : excerpt(text(name))));
+                                text(name).empty() ? "nothing" : quoted_excerpt(text(name))));
   }
 
   [[nodiscard]] double real(const char* name) const {
@@ -139,8 +139,8 @@ void check_extensions(const Tag& model) {
     const std::string_view space = model.text(fmt::format("xmlns:{}", prefix).c_str());
     if (std::none_of(harmless.begin(), harmless.end(),
                      [&](std::string_view name) { return space.find(name) != std::string_view::npos; })) {
-      model.part.fail(model.node,
-                      fmt::format("the required extension {} ({}) is not read", excerpt(prefix), space));
+      model.part.fail(model.node, fmt::format("the required extension {} ({}) is not read",
+                                              quoted_excerpt(prefix), space));
     }
   }
 }

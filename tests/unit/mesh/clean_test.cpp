@@ -25,7 +25,7 @@ TEST_CASE("Welding drops the struts that collapse or double, and counts each") {
 
 TEST_CASE("Without a weld, only a strut of no length joins nodes at one place") {
   const std::string text = "v 0 0 0\nv 1 0 0\nv 1 0 0\nv 2 0 0\nl 1 2\nl 3 4\n";
-  check_mentions(load("a.obj", text).warnings, {"1 node (id 3) at the place of another"});
+  check_mentions(load("a.obj", text).warnings, {"1 node (id 3) at or very near the place"});
   CHECK(struts_of(load("a.obj", text + "l 2 3").mesh) == "1:1-2 2:2-4");
   const std::string rounded = changed(text, "v 1 0 0\nv 2", "v 1.0000000000000002 0 0\nv 2");
   CHECK(struts_of(load("a.obj", rounded + "l 2 3").mesh) == "1:1-2 2:2-4");
@@ -81,12 +81,6 @@ TEST_CASE("Parts that nothing holds go, with their loads and their rows in sets"
   check_mentions(error_message([&] { io::drop_unheld_parts(model, warnings); }), {"would leave nothing"});
   model.members.roll = {1, 2, 3, 4};
   model.supports = {{.node = 0}, {.node = 2, .fixed = 7}, {.node = 6, .spring = {0, 9, 0, 0, 0, 0}}};
-  LoadCase& loads = model.cases.emplace_back();
-  loads.name = "live";
-  loads.forces = {{1, {0, -3}}, {3, {8}}, {4, {1, -4}}};
-  loads.temperature = {{0, 10}, {3, 20}};
-  loads.point = {{.member = 2}};
-  loads.gravity = {0, -1, 0};
   io::drop_unheld_parts(model, warnings);
 
   CHECK(model.nodes.id == std::vector<Id>{3, 4, 6, 7});
@@ -94,15 +88,21 @@ TEST_CASE("Parts that nothing holds go, with their loads and their rows in sets"
   CHECK(model.members.roll == std::vector<double>{2, 4});
   CHECK(sets_of(model.member_sets, model.members.id) == "a=2; sprung=4");
   CHECK((model.supports.size() == 2 && model.supports[0].node == 0 && model.supports[1].node == 3));
-  CHECK((loads.forces.size() == 1 && loads.forces[0].node == 1 && loads.forces[0].value[0] == 8));
-  CHECK((loads.temperature.size() == 1 && loads.temperature[0].member == 1 && loads.point.empty()));
-  check_mentions(
-      joined(warnings),
-      {"1 part that no support holds: 2 members and 3 nodes", "\"loose\" lost 1 of 1", "case \"live\"",
-       "2 nodal loads with a total force of (1, -7, 0)", "2 member loads", "their weight"});
+  check_mentions(joined(warnings),
+                 {"1 part that no support holds: 2 members and 3 nodes", "\"loose\" lost 1 of 1",
+                  "xmax is 1 and no longer 7, ymax is 2 and no longer 5"});
   warnings.clear();
   io::drop_unheld_parts(model, warnings);
   CHECK(warnings.empty());
+}
+
+TEST_CASE("ends that miss each other by rounding get a warning, even after too small a weld") {
+  const std::string frame = "x1,y1,x2,y2\n0,0,0.3,1\n0.3000001,1,1,0\n";
+  for (const double weld : {0.0, 1e-9}) {
+    check_mentions(load("a.csv", frame, {.weld = weld}).warnings,
+                   {"1 node (id 3) at or very near the place"});
+  }
+  CHECK(load("a.csv", changed(frame, "0.3000001", "0.301")).warnings.empty());
 }
 
 }  // namespace trussengine::test
