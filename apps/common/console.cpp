@@ -86,23 +86,17 @@ void show_progress(std::string_view phase, double done) {
 
 std::string printable(std::string_view text) {
   std::string shown;
-  for (const char c : text) {
-    const auto code = static_cast<unsigned char>(c);
-    if (code < 0x20 || code == 0x7f) {
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    // U+0080 to U+009F are controls too.
+    const bool wide = text[k] == '\xC2' && k + 1 < text.size() && (text[k + 1] & 0xE0) == 0x80;
+    const auto code = static_cast<unsigned char>(text[wide ? ++k : k]);
+    if (wide || code < 0x20 || code == 0x7f) {
       shown += fmt::format("\\x{:02x}", code);
     } else {
-      shown += c;
+      shown += text[k];
     }
   }
   return shown;
-}
-
-std::string counted(std::int64_t count, std::string_view noun) {
-  std::string digits = std::to_string(count);
-  for (std::size_t end = digits.size(); end > 3; end -= 3) {
-    digits.insert(end - 3, ",");
-  }
-  return fmt::format("{} {}{}", digits, noun, count == 1 ? "" : "s");
 }
 
 }  // namespace trussengine::app

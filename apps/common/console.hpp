@@ -1,7 +1,6 @@
 // Standard output, which holds results, and standard error, which holds all else.
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -26,8 +25,5 @@ void show_progress(std::string_view phase, double done = -1);
 
 /// A user's text on one line, with the control characters, which a terminal would obey, spelt out.
 std::string printable(std::string_view text);
-
-/// "1,024 nodes", "1 node"
-std::string counted(std::int64_t count, std::string_view noun);
 
 }  // namespace trussengine::app

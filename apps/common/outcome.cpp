@@ -6,6 +6,7 @@
 #include <new>
 
 #include "apps/common/console.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/file/system_memory.hpp"
 
 namespace trussengine::app {
@@ -29,7 +30,7 @@ Failure current_failure() {
   } catch (const std::bad_alloc&) {
     return {static_cast<int>(Status::resources),
             fmt::format("out of memory: the run asked for more after using {}, of {} available",
-                        io::format_bytes(io::peak_memory()), io::format_bytes(io::available_memory().bytes)),
+                        format_bytes(io::peak_memory()), format_bytes(io::available_memory().bytes)),
             {}};
   } catch (const std::exception& error) {
     return {1, fmt::format("{}: {}", own_fault, error.what()), {}};

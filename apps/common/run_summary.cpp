@@ -6,6 +6,7 @@
 
 #include "apps/common/console.hpp"
 #include "engine/model/queries.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/file/system_memory.hpp"
 
 namespace trussengine::app {
@@ -111,8 +112,8 @@ std::string model_text(const ModelSummary& model) {
 std::string run_text(const RunSummary& run) {
   std::string text = model_text(run.model) + solver_text(run.statistics) + time_text(run.statistics.phases);
   text += summary_line(
-      "memory", fmt::format("{} at the peak, {} predicted for the solve", io::format_bytes(run.peak_memory),
-                            io::format_bytes(run.statistics.predicted_memory)));
+      "memory", fmt::format("{} at the peak, {} predicted for the solve", format_bytes(run.peak_memory),
+                            format_bytes(run.statistics.predicted_memory)));
   if (run.ranks > 0) {
     text += summary_line("ranks", fmt::format("{}; threads and memory are those of the largest", run.ranks));
   }

@@ -16,8 +16,7 @@ Model read_input(const std::filesystem::path& path, Outcome& outcome) {
   return model;
 }
 
-Solution analyse(Solution (*analysis)(const Model&, const Options&), const Model& model,
-                 const SolveCall& call, Outcome& outcome) {
+Solution analyse(const Analysis& analysis, const Model& model, const SolveCall& call, Outcome& outcome) {
   const auto named = [&](const Error& error) {
     return fmt::format("{}: {}", call.model.string(), error.what());
   };

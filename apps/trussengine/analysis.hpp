@@ -8,9 +8,10 @@ namespace trussengine::app {
 /// Reads a model and shows its warnings.
 Model read_input(const std::filesystem::path& path, Outcome& outcome);
 
+using Analysis = std::function<Solution(const Model&, const Options&)>;
+
 /// Runs `solve_valid` or `check_stability`. An error gains the model's name, and the shape of a
 /// mechanism goes to its file.
-Solution analyse(Solution (*analysis)(const Model&, const Options&), const Model& model,
-                 const SolveCall& call, Outcome& outcome);
+Solution analyse(const Analysis& analysis, const Model& model, const SolveCall& call, Outcome& outcome);
 
 }  // namespace trussengine::app

@@ -9,6 +9,7 @@
 #include "engine/analysis/inspect.hpp"
 #include "engine/analysis/static_run.hpp"
 #include "engine/runtime/parallel.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/file/system_memory.hpp"
 
 namespace trussengine::app {

@@ -3,9 +3,11 @@
 
 #include "apps/common/console.hpp"
 #include "apps/common/run_summary.hpp"
+#include "apps/common/solve_call.hpp"
 #include "apps/common/values.hpp"
 #include "apps/trussengine/commands.hpp"
 #include "io/formats.hpp"
+#include "io/hdf5/hdf5.hpp"
 
 namespace trussengine::app {
 namespace {
@@ -20,6 +22,12 @@ void run_convert(const ConvertCall& call, Outcome& outcome) {
   io::check_model_ending(call.output);
   show_progress("read");
   const Model model = io::read_any_model(call.input, call.mesh, outcome.warnings);
+  if (io::has_hdf5_ending(call.input) && io::holds_results(call.input)) {
+    protect_input(call.input, call.output);
+    outcome.warnings.push_back(
+        call.input.string() +
+        ": only the model is converted, and its results are left out; ParaView opens this file as it is");
+  }
   show_progress("write");
   write_model(call.output, model, &outcome.warnings);
   outcome.finish(model_text(summarise(model)) + summary_line("written", call.output.string()));

@@ -7,6 +7,7 @@
 #include "apps/trussengine/commands.hpp"
 #include "apps/trussengine/textbook.hpp"
 #include "engine/analysis/static_run.hpp"
+#include "engine/runtime/wording.hpp"
 #include "io/matrix_market/matrix_market.hpp"
 
 namespace trussengine::app {
@@ -44,10 +45,11 @@ void show_working(const Model& model, const ExplainCall& call, Outcome& outcome)
   print_stiffness(model, equations);
   flush_output();  // the matrices of an unstable model are still worth seeing
   if (!model.cases.empty()) {
-    const Solution solution = solve_valid(model, engine_options(call.solve));
-    outcome.warn(solution.warnings);
+    const Solution solution = analyse(solve_valid, model, call.solve, outcome);
     for (std::size_t index = 0; index < model.cases.size(); ++index) {
-      print_case(model, equations, index, recover(model, solution, index));
+      const CaseResult result = recover(model, solution, index);
+      outcome.warn(result.warnings);
+      print_case(model, equations, index, result);
     }
   }
 }

@@ -84,7 +84,7 @@ std::optional<std::vector<Index>> named_rows(const std::vector<std::string>& wor
   return rows;
 }
 
-void run_report(const ReportCall& call) {
+void run_report(const ReportCall& call, Outcome& outcome) {
   ReportChoice choice = call.choice;
   if (!choice.by.empty() && choice.worst == 0) {
     throw Error(Status::invalid, "--by ranks the rows for --worst N, so it needs that too");
@@ -98,7 +98,7 @@ void run_report(const ReportCall& call) {
   choice.nodes = named_rows(call.nodes, model.nodes.id, model.node_sets, "node", faults);
   choice.members = named_rows(call.members, model.members.id, model.member_sets, "member", faults);
   faults.throw_if_any();
-  print_report(reader, std::move(choice), call.format);
+  print_report(reader, std::move(choice), call.format, outcome);
 }
 
 }  // namespace
@@ -136,7 +136,7 @@ Command report_command() {
         [&choice](const std::string& text) {
           choice.stations = static_cast<int>(integer_value(text, 2, most_stations));
         }}},
-      [call](Outcome&) { run_report(*call); },
+      [call](Outcome& outcome) { run_report(*call, outcome); },
       "Tables: displacements, reactions, members, end_forces, envelopes, stations"};
 }
 

@@ -52,12 +52,16 @@ class Report {
     check_ranking();
   }
 
-  void write(TableFormat format) {
+  void write(TableFormat format, Outcome& outcome) {
+    for (const std::size_t index : choice_.results) {
+      outcome.warn(result(index).warnings);  // which also finds a damaged result before anything is printed
+    }
+    outcome.show_warnings();
     std::vector<TableLayout> layouts;
     for (const Table table : choice_.tables) {
       layouts.push_back({std::string(table_names[static_cast<int>(table)]), headings(table)});
     }
-    writer_ = table_writer(format, layouts);
+    writer_ = table_writer(format, layouts, outcome.warnings);
     for (std::size_t k = 0; k < layouts.size(); ++k) {
       const Table table = choice_.tables[k];
       writer_->open(layouts[k]);
@@ -301,8 +305,8 @@ class Report {
 
 }  // namespace
 
-void print_report(const io::ResultReader& reader, ReportChoice choice, TableFormat format) {
-  Report(reader, std::move(choice)).write(format);
+void print_report(const io::ResultReader& reader, ReportChoice choice, TableFormat format, Outcome& outcome) {
+  Report(reader, std::move(choice)).write(format, outcome);
 }
 
 }  // namespace trussengine::app

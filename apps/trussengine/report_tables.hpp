@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "apps/common/outcome.hpp"
 #include "apps/trussengine/report_columns.hpp"
 #include "apps/trussengine/table_writer.hpp"
 #include "io/hdf5/hdf5.hpp"
@@ -19,7 +20,8 @@ struct ReportChoice {
   int stations = 0;       // 0: none were asked for
 };
 
+/// Repeats the warnings that the chosen results were solved with.
 /// Throws Error(invalid), before it prints anything, for a table or a column that the result lacks.
-void print_report(const io::ResultReader& reader, ReportChoice choice, TableFormat format);
+void print_report(const io::ResultReader& reader, ReportChoice choice, TableFormat format, Outcome& outcome);
 
 }  // namespace trussengine::app

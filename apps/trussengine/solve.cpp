@@ -1,3 +1,4 @@
+#include <future>
 #include <memory>
 
 #include "apps/common/console.hpp"
@@ -13,7 +14,21 @@
 namespace trussengine::app {
 namespace {
 
-/// Writing takes one thread, so the others meanwhile recover the next result.
+/// Writing takes one thread, so the others meanwhile start on the solve.
+Solution solve_and_write_model(const Model& model, const SolveCall& call, io::ResultWriter& writer,
+                               Outcome& outcome) {
+  std::packaged_task<void()> write([&] { writer.write_model(); });
+  const auto both = [&](const Model& /*same*/, const Options& options) {
+    Solution solution;
+    parallel_invoke(std::ref(write), [&] { solution = solve_valid(model, options); });
+    return solution;
+  };
+  Solution solution = analyse(both, model, call, outcome);
+  write.get_future().get();
+  return solution;
+}
+
+/// Likewise, they recover the next result.
 std::vector<RunSummary::Result> write_results(const Model& model, const Solution& solution,
                                               io::ResultWriter& writer, PhaseClock& clock, Outcome& outcome) {
   std::vector<RunSummary::Result> summaries;
@@ -51,9 +66,12 @@ void run_solve(const SolveCall& call, Outcome& outcome) {
 
   show_progress("write");
   io::ResultWriter writer(output, model);
+  if (thread_count() == 1) {
+    writer.write_model();
+  }
   clock.end("write");
 
-  const Solution solution = analyse(solve_valid, model, call, outcome);
+  const Solution solution = solve_and_write_model(model, call, writer, outcome);
   clock.end(solution.statistics.phases);
 
   run.results = write_results(model, solution, writer, clock, outcome);

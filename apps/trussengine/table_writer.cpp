@@ -1,6 +1,7 @@
 #include "apps/trussengine/table_writer.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -119,7 +120,8 @@ class CsvTables : public TableWriter {
   void append_words(std::string_view words) {
     const std::size_t first = words.find_first_not_of(" \t\r\n");
     line_ += first != std::string_view::npos && words.find_first_of("=+-@") == first ? "\"'" : "\"";
-    for (const char c : words) {
+    static const bool terminal = isatty(STDOUT_FILENO) != 0;
+    for (const char c : terminal ? printable(words) : std::string(words)) {
       line_.append(c == '"' ? 2 : 1, c);
     }
     line_ += '"';
@@ -137,10 +139,12 @@ class CsvTables : public TableWriter {
   std::string line_;
 };
 
-/// {"status": "ok", TABLE: [{COLUMN: value, ...}, ...], ...}
+/// {"status": "ok", "warnings": [...], TABLE: [{COLUMN: value, ...}, ...], ...}
 class JsonTables : public TableWriter {
  public:
-  JsonTables() { print(R"({"status": "ok")"); }
+  explicit JsonTables(const std::vector<std::string>& warnings) {
+    print(R"({"status": "ok", "warnings": )" + Json::array(warnings).text());
+  }
 
   void open(const TableLayout& table) override {
     print(fmt::format("{},\n{}: [", keys_.empty() ? "" : "]", quoted(table.name)));
@@ -181,12 +185,13 @@ class JsonTables : public TableWriter {
 
 }  // namespace
 
-std::unique_ptr<TableWriter> table_writer(TableFormat format, std::span<const TableLayout> tables) {
+std::unique_ptr<TableWriter> table_writer(TableFormat format, std::span<const TableLayout> tables,
+                                          const std::vector<std::string>& warnings) {
   if (format == TableFormat::csv) {
     return std::make_unique<CsvTables>(tables);
   }
   if (format == TableFormat::json) {
-    return std::make_unique<JsonTables>();
+    return std::make_unique<JsonTables>(warnings);
   }
   return std::make_unique<TextTables>();
 }

@@ -35,7 +35,8 @@ class TableWriter {
   virtual void close() {}
 };
 
-/// `tables` are all that will be opened, since in CSV they share one header.
-std::unique_ptr<TableWriter> table_writer(TableFormat format, std::span<const TableLayout> tables);
+/// `tables` are all that will be opened, since in CSV they share one header. JSON holds the warnings.
+std::unique_ptr<TableWriter> table_writer(TableFormat format, std::span<const TableLayout> tables,
+                                          const std::vector<std::string>& warnings);
 
 }  // namespace trussengine::app

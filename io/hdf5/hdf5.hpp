@@ -22,6 +22,9 @@ struct Holding;
 /// A model file, or the model inside a result. Validates it.
 Model read_hdf5_model(const std::filesystem::path& path, Warnings& warnings);
 
+/// Whether a file that reads as a model has results too.
+bool holds_results(const std::filesystem::path& path);
+
 /// Holds all that a model can say, so it adds no warning.
 void write_hdf5_model(const std::filesystem::path& path, const Model& model, Warnings& warnings);
 
@@ -29,14 +32,17 @@ void write_hdf5_model(const std::filesystem::path& path, const Model& model, War
 /// name stays whole, and without a commit nothing is left behind.
 class ResultWriter {
  public:
-  /// Writes the model and its geometry, and so finds an unwritable path or too small a disk.
-  /// The model must be valid, and outlive the writer.
+  /// Finds an unwritable path or too small a disk. The model must be valid, and outlive the writer.
   ResultWriter(const std::filesystem::path& path, const Model& model);
   /// For each of several processes, whose results then have the rows of its part. The slab is not kept.
   ResultWriter(const std::filesystem::path& path, const h5::Holding& held, const h5::Crew& crew);
   ~ResultWriter();
   ResultWriter(const ResultWriter&) = delete;
   ResultWriter& operator=(const ResultWriter&) = delete;
+
+  /// Writes the model and its geometry, unless that is done. `add` and `commit` call it; calling it earlier
+  /// lets another thread do it during the solve.
+  void write_model();
 
   /// The model's cases, then its combinations, in order. Keeps no reference to `result`, and folds it
   /// into the envelope where there are several to cover.

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <trussengine/error.hpp>
 
+#include "engine/runtime/wording.hpp"
 #include "io/file/system_memory.hpp"
 #include "io/hdf5/layout.hpp"
 #include "io/hdf5/lzf_filter.hpp"

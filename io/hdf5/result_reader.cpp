@@ -10,6 +10,11 @@ namespace trussengine::io {
 
 namespace layout = h5::layout;
 
+bool holds_results(const std::filesystem::path& path) {
+  Warnings heard;
+  return h5::InputFile(path, heard).exists(layout::results);
+}
+
 struct ResultReader::State {
   explicit State(const std::filesystem::path& path)
       : file(path, passed_over), model(h5::read_model_group(file)) {}

@@ -26,7 +26,22 @@ struct ResultWriter::State {
       : file(path, crew),
         model(held.part),
         nodes(crew.share(held.slab.nodes.size())),
-        members(crew.share(held.slab.members.size())) {}
+        members(crew.share(held.slab.members.size())) {
+    file.require_room(
+        least_result_bytes(nodes.total, members.total, crew.any(has_beams(model)), result_count(model)));
+  }
+
+  void write_model(const h5::Holding& held) {
+    h5::silence_library();  // which is for each thread
+    has_model = true;
+    h5::write_model_group(file, held.slab, h5::DefaultIds::written);
+    if (!is_geometry_only(model)) {
+      file.attribute(layout::model, layout::mass,
+                     std::array{file.crew().sum(total_mass(model, held.own_members))});
+    }
+    h5::write_grid(file, held);
+    file.group(layout::results);
+  }
 
   [[nodiscard]] h5::Rows rows_of(const FieldKind& kind) const {
     return kind.location == Location::node ? nodes : members;
@@ -122,28 +137,27 @@ struct ResultWriter::State {
   std::vector<std::string> names;        // of the results so far
   std::vector<const FieldKind*> fields;  // that the last of them has, as all do
   Envelope envelope;
+  bool has_model = false;
 };
 
 ResultWriter::ResultWriter(const std::filesystem::path& path, const Model& model)
-    : ResultWriter(path, {model, model}, h5::Crew::alone()) {}
+    : state_(std::make_unique<State>(path, h5::Holding{model, model}, h5::Crew::alone())) {}
 
 ResultWriter::ResultWriter(const std::filesystem::path& path, const h5::Holding& held, const h5::Crew& crew)
     : state_(std::make_unique<State>(path, held, crew)) {
-  h5::OutputFile& file = state_->file;
-  file.require_room(least_result_bytes(state_->nodes.total, state_->members.total,
-                                       crew.any(has_beams(held.part)), result_count(held.part)));
-  h5::write_model_group(file, held.slab, h5::DefaultIds::written);
-  if (!is_geometry_only(held.part)) {
-    file.attribute(layout::model, layout::mass,
-                   std::array{crew.sum(total_mass(held.part, held.own_members))});
-  }
-  h5::write_grid(file, held);
-  file.group(layout::results);
+  state_->write_model(held);
 }
 
 ResultWriter::~ResultWriter() = default;
 
+void ResultWriter::write_model() {
+  if (!state_->has_model) {
+    state_->write_model({state_->model, state_->model});
+  }
+}
+
 void ResultWriter::add(const CaseResult& result) {
+  write_model();
   State& state = *state_;
   const std::size_t index = state.names.size();
   if (index >= result_count(state.model) || result.name != result_name(state.model, index)) {
@@ -172,6 +186,7 @@ void ResultWriter::add(const CaseResult& result) {
 }
 
 void ResultWriter::commit() {
+  write_model();
   if (state_->names.size() != result_count(state_->model)) {
     throw std::invalid_argument("a result file needs every case and combination");
   }

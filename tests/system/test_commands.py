@@ -250,3 +250,28 @@ def test_the_completion_knows_the_choices(run, program, source):
 def test_the_man_page_is_well_formed(source):
     call = ["groff", "-man", "-ww", "-z", source / "apps/trussengine/trussengine.1"]
     assert subprocess.run(call, capture_output=True, text=True, check=True).stderr == ""
+
+
+def test_converting_a_result_says_what_is_left_out(run, tmp_path):
+    run("solve", models.save(tmp_path, models.bracket()), "-o", "r.hdf")
+    assert "results are left out" in run("convert", "r.hdf", "again.json").stderr
+    assert "not overwritten" in run("convert", "r.hdf", "r.hdf", code=2).stderr
+
+
+def test_a_settlement_of_zero_on_a_free_node_gets_a_warning(run, tmp_path):
+    model = models.bracket()
+    model["cases"]["down"]["settlements"] = [{"nodes": [1], "ux": 0, "uz": 0}, {"nodes": [-2], "uy": 0}]
+    (warning,) = json.loads(run("check", models.save(tmp_path, model), "--json").stdout)["warnings"]
+    assert "no support fixes uy at node -2" in warning
+
+
+@pytest.mark.parametrize(("units", "count"), [("N, mm", 0), ("N m", 1)])
+def test_units_that_differ_from_the_meshs_get_a_warning(run, tmp_path, units, count):
+    (tmp_path / "a.csv").write_text("x1 [mm],y1,x2,y2\n0,0,1,0\n")
+    job = models.save(tmp_path, {"mesh": "a.csv", "units": units})
+    assert run("convert", job, "out.hdf").stderr.count("lengths are in mm") == count
+
+
+def test_no_control_character_reaches_the_terminal(run, tmp_path):
+    model = {**models.bracket(), "title": "a\x9b31m\x1b[0mÂ"}
+    assert "a\\x9b31m\\x1b[0mÂ" in run("check", models.save(tmp_path, model)).stdout

@@ -5,6 +5,7 @@ import io
 import json
 import re
 
+import h5py
 import models
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def report(run, tmp_path):
 
         def tables(options):
             found = json.loads(run("report", "r.hdf", "--format", "json", *options.split()).stdout)
-            assert found.pop("status") == "ok"
+            assert (found.pop("status"), found.pop("warnings")) == ("ok", [])
             return found
 
         return tables
@@ -176,3 +177,24 @@ def test_a_large_model_is_exported_but_not_shown(run, report, tmp_path):
     assert [nodes[int(dof["node"])][dof["component"]] for dof in dofs] == approx(
         u[:, 0], abs=1e-7 * abs(u).max()
     )
+
+
+def test_a_report_repeats_the_warnings_of_its_results(run, tmp_path):
+    model = models.bracket_with_combinations()
+    model["combinations"] = {"nothing": {"down": 1, "up": 2 + 1e-14}}
+    run("solve", models.save(tmp_path, model), "-o", "r.hdf")
+    done = run("report", "r.hdf", "--format", "json")
+    assert "nearly cancel" in done.stderr
+    assert "nearly cancel" in json.loads(done.stdout)["warnings"][0]
+    assert run("report", "r.hdf", "--case", "down").stderr == ""
+
+
+def test_a_damaged_result_gives_one_object(run, tmp_path):
+    run("solve", models.save(tmp_path, models.bracket_with_combinations()), "-o", "r.hdf")
+    with h5py.File(tmp_path / "r.hdf", "r+") as file:
+        del file["results/up/displacement"]
+    assert json.loads(run("report", "r.hdf", "--format", "json", code=2).stdout)["status"] == "invalid"
+
+
+def test_explain_names_the_file_of_an_unstable_model(run, tmp_path):
+    assert "model.json: " in run("explain", models.save(tmp_path, models.loose_bracket()), code=3).stderr

@@ -1,5 +1,6 @@
 #include <cmath>
 #include <cstring>
+#include <trussengine/io.hpp>
 
 #include "engine/model/queries.hpp"
 #include "io/text/text_file.hpp"
@@ -184,6 +185,17 @@ TEST_CASE("A file without results, or with broken ones, is refused") {
   CHECK(refused_with("/results/load/reaction: is missing"));
   Editor(path).numbers("/results/load/stress", {3}, {});
   CHECK(refused_with("has 3 rows, but the model has 2"));
+}
+
+TEST_CASE("the installed functions write a result and read it back") {
+  const ScratchFolder folder;
+  const Model model = read_model(source_path("data/bracket.json"));
+  const Solution solution = solve(model);
+  const std::filesystem::path path = folder.write("r.hdf", "earlier");
+  CHECK(mentions(error_message([&] { write_result(path, model, {}); }), "not that of the model"));
+  write_result(path, model, solution);
+  CHECK(same_bits(read_result(path, model.cases[0].name), recover(model, solution, 0)));
+  CHECK(mentions(error_message([&] { read_result(path, "none"); }), "has no case or combination"));
 }
 
 }  // namespace trussengine::test
