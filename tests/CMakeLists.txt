@@ -7,7 +7,7 @@ find_package(nlohmann_json REQUIRED)
 add_library(test_support STATIC)
 trussengine_sources(test_support support)
 trussengine_settings(test_support)
-target_link_libraries(test_support PUBLIC trussengine_io Catch2::Catch2 fmt::fmt)
+target_link_libraries(test_support PUBLIC trussengine_io Catch2::Catch2WithMain fmt::fmt)
 target_compile_definitions(test_support PRIVATE TRUSSENGINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(test_support PUBLIC -O0)
 

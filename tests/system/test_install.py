@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 
@@ -93,7 +94,19 @@ def test_a_consumer_builds_with_find_package(program, source, tmp_path):
     assert_solves(prefix / "bin/trussengine", tmp_path)
 
 
-def test_a_consumer_builds_with_fetch_content(source, tmp_path):
+# A compiler launcher. A unit that the main build has compiled is only preprocessed, which shows that its
+# includes are found, and then takes that build's object.
+REUSE_OBJECTS = """#!/bin/bash
+command="$*"
+object=${command#* -o }
+object=${object%% *}
+built=BUILD/${object#_deps/trussengine-build/}
+[[ $object == _deps/* && -f $built ]] || exec "$@"
+"$@" -E && cp "$built" "$object"
+"""
+
+
+def test_a_consumer_builds_with_fetch_content(program, source, tmp_path):
     repository = tmp_path / "repository"
     repository.mkdir()
     for name in LIBRARY_SOURCES:
@@ -102,6 +115,9 @@ def test_a_consumer_builds_with_fetch_content(source, tmp_path):
     call(*git, "init", "--initial-branch=main")
     call(*git, "add", ".")
     call(*git, "commit", "--no-gpg-sign", "-m", "The library's sources")
-    # With no build type, nothing is optimised.
-    printed = consumer_prints(source, tmp_path, "fetched", f"-DTRUSSENGINE_URL={repository.as_uri()}")
+    launcher = tmp_path / "reuse-objects"
+    launcher.write_text(REUSE_OBJECTS.replace("BUILD", shlex.quote(str(program.parent))))
+    launcher.chmod(0o755)
+    options = (f"-DTRUSSENGINE_URL={repository.as_uri()}", f"-DCMAKE_CXX_COMPILER_LAUNCHER={launcher}")
+    printed = consumer_prints(source, tmp_path, "fetched", *options)
     assert printed == BRACKET_FORCES
