@@ -1,7 +1,7 @@
 # Settings that all of the project's own targets share.
 
-# Adds every .cpp file under the given folders. In a unity build each folder is one unit, so names
-# in unnamed namespaces must differ within a folder.
+# Adds every .cpp file under the given folders. In a unity build each folder is one unit, and under the
+# sanitizers each target is. So names in unnamed namespaces must differ within the namespace around them.
 function(trussengine_sources target)
   foreach(folder IN LISTS ARGN)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp)
@@ -9,6 +9,9 @@ function(trussengine_sources target)
     foreach(source IN LISTS sources)
       cmake_path(GET source PARENT_PATH parent)
       cmake_path(GET parent FILENAME group)
+      if(TRUSSENGINE_SANITIZE AND NOT TRUSSENGINE_FUZZ)
+        set(group all)
+      endif()
       string(MAKE_C_IDENTIFIER ${group} group)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
     endforeach()
@@ -35,10 +38,12 @@ function(trussengine_settings target)
   if(TRUSSENGINE_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
-    # Checks at every pointer's use double GCC's compile time. The address sanitizer sees a null or
-    # stray pointer all the same, and the fuzzers, which Clang builds, keep them.
-    target_compile_options(${target} PRIVATE "$<$<CXX_COMPILER_ID:GNU>:\
--fno-sanitize=null,alignment,vptr,pointer-overflow;--param=asan-instrumentation-with-call-threshold=0>")
+    target_compile_definitions(${target} PRIVATE TRUSSENGINE_SANITIZE)
+    # Checks at every pointer's use double the compile time. The address sanitizer sees a null or stray
+    # pointer all the same, and the fuzzers keep them.
+    if(NOT TRUSSENGINE_FUZZ)
+      target_compile_options(${target} PRIVATE -fno-sanitize=null,alignment,vptr,pointer-overflow)
+    endif()
     target_link_options(${target} PUBLIC -fsanitize=address,undefined)
   endif()
 endfunction()

@@ -14,7 +14,7 @@ constexpr std::size_t most_stagger = 4096;
 constexpr std::align_val_t cache_line{64};
 
 // The address sanitizer guards the heap, not mapped pages.
-#ifdef __SANITIZE_ADDRESS__
+#ifdef TRUSSENGINE_SANITIZE
 constexpr std::size_t least_mapped = SIZE_MAX;
 #else
 constexpr std::size_t least_mapped = huge_page;

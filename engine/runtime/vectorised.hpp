@@ -5,7 +5,7 @@
 
 namespace trussengine {
 
-#if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(TRUSSENGINE_SANITIZE)
 
 template <class Kernel>
 [[gnu::target("avx2,fma"), gnu::flatten]] void run_with_avx2(const Kernel& kernel) {

@@ -17,6 +17,7 @@ SMALL_WORKLOADS = {"roof": 14, "octet": 5, "kelvin": 3, "bcc": 5, "foam": 6}
 
 # Open MPI on this machine alone, with more ranks than cores, perhaps as root.
 LOCAL = {
+    "OPENBLAS_NUM_THREADS": "1",
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_btl": "self,vader",

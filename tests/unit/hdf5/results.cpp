@@ -41,7 +41,8 @@ void write_patterned(const std::filesystem::path& path, const Model& model, cons
 bool same_bits(const CaseResult& a, const CaseResult& b) {
   return std::all_of(field_kinds().begin(), field_kinds().end(), [&](const FieldKind& kind) {
     return kind.view(a).size() == kind.view(b).size() &&
-           std::memcmp(kind.view(a).data(), kind.view(b).data(), kind.view(a).size_bytes()) == 0;
+           (kind.view(a).empty() ||
+            std::memcmp(kind.view(a).data(), kind.view(b).data(), kind.view(a).size_bytes()) == 0);
   });
 }
 
