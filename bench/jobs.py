@@ -22,25 +22,27 @@ FIVE = list(workloads.SIZES)
 AT_100_000 = {"roof": 112, "octet": 16, "kelvin": 16, "bcc": 23, "foam": 24}
 # About the largest whose factors fit in 8 GB.
 FACTORISABLE = ["roof:", "octet:", "kelvin:size=22,", "bcc:size=32,", "foam:size=32,"]
-# OpenSees holds about 10 kB a member, and builds a model through Python one call at a time.
-OPENSEES = [f"{name}:size={size}," for name, size in AT_100_000.items()]
+SMALL = [f"{name}:size={size}," for name, size in AT_100_000.items()]
 
 SUITES = {
     "whole": [*FIVE, "roof:solver=cholesky", "roof:cases=50"],
-    "small": [f"{name}:size={size}" for name, size in AT_100_000.items()],
+    "small": SMALL,
     "phases": ["machine", "roof:phases=cholesky", "octet:phases=multigrid", "kelvin:phases=multigrid"],
     "direct": [
         f"{model}{who}" for model in FACTORISABLE[:3] for who in ("", "solver=cholesky", "peer=cholmod")
     ],
     "choice": [
-        f"{name}:size={size}{solver}"
-        for name, size in AT_100_000.items()
-        for solver in ("", ",solver=cholesky", ",solver=multigrid")
+        f"{model}{solver}"
+        for model in (*SMALL, *FACTORISABLE[:2])
+        for solver in ("", "solver=cholesky", "solver=multigrid")
     ],
-    "scaling": ["octet:size=16", "octet", "octet:size=75", "octet:threads=1", "roof", "roof:threads=1"],
+    "scaling": ["octet:size=16", "octet", "octet:size=75"],
+    "threads": [f"{name}:{who}" for name in FIVE for who in ("", "threads=1")],
+    "slender": [f"kelvin:size=16,radius={0.125**0.5 / ratio:.4g},solver=multigrid" for ratio in (5, 20, 100)],
+    "mpi": [f"octet:seed=5,ranks={ranks}" for ranks in (1, 2, 4)],
     "peers": [
         *(f"{model}{who}" for model in FACTORISABLE for who in ("", "peer=cholmod", "peer=pardiso")),
-        *(f"{model}{who}" for model in OPENSEES for who in ("", "peer=opensees")),
+        *(f"{model}{who}" for model in SMALL for who in ("", "peer=opensees")),
         *(f"{name}:{who}" for name in FIVE for who in ("", "peer=gamg")),
         *(f"{name}:seed=5,{who}" for name in ("octet", "kelvin") for who in ("", "peer=gamg")),
         *(f"roof:seed=5,{who}" for who in ("", "peer=cholmod")),

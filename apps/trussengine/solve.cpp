@@ -14,21 +14,24 @@
 namespace trussengine::app {
 namespace {
 
-/// Writing takes one thread, so the others meanwhile start on the solve.
+/// Writing mostly waits for the disk, so it goes on beside the solve, and takes none of the pool's threads.
 Solution solve_and_write_model(const Model& model, const SolveCall& call, io::ResultWriter& writer,
                                Outcome& outcome) {
-  std::packaged_task<void()> write([&] { writer.write_model(); });
+  std::future<void> written;
   const auto both = [&](const Model& /*same*/, const Options& options) {
-    Solution solution;
-    parallel_invoke(std::ref(write), [&] { solution = solve_valid(model, options); });
+    // If the solve throws, this waits too, since the mechanism's file needs HDF5 to itself.
+    std::future<void> writing =
+        std::async(std::launch::async | std::launch::deferred, [&] { writer.write_model(); });
+    Solution solution = solve_valid(model, options);
+    written = std::move(writing);
     return solution;
   };
   Solution solution = analyse(both, model, call, outcome);
-  write.get_future().get();
+  written.get();
   return solution;
 }
 
-/// Likewise, they recover the next result.
+/// Writing takes one thread, so the others meanwhile recover the next result.
 std::vector<RunSummary::Result> write_results(const Model& model, const Solution& solution,
                                               io::ResultWriter& writer, PhaseClock& clock, Outcome& outcome) {
   std::vector<RunSummary::Result> summaries;
@@ -66,12 +69,14 @@ void run_solve(const SolveCall& call, Outcome& outcome) {
 
   show_progress("write");
   io::ResultWriter writer(output, model);
-  if (thread_count() == 1) {
+  const bool alone = thread_count() == 1;
+  if (alone) {
     writer.write_model();
   }
   clock.end("write");
 
-  const Solution solution = solve_and_write_model(model, call, writer, outcome);
+  const Solution solution = alone ? analyse(solve_valid, model, call, outcome)
+                                  : solve_and_write_model(model, call, writer, outcome);
   clock.end(solution.statistics.phases);
 
   run.results = write_results(model, solution, writer, clock, outcome);

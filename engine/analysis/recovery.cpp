@@ -10,33 +10,22 @@ namespace {
 
 constexpr double not_known = std::numeric_limits<double>::quiet_NaN();
 
-/// Gives `values` `rows` rows if wanted, and none if not. What the rows hold is left to the caller.
-template <class T>
-void size_array(std::vector<T>& values, bool wanted, std::size_t rows) {
-  resize_large(values, wanted ? rows : 0);
-}
-
+/// Empties the arrays that the model lacks. What the others hold is left to the caller.
 void size_arrays(const Model& model, const Outputs& outputs, CaseResult& result) {
   const std::size_t nodes = model.nodes.size();
   const std::size_t members = model.members.size();
-  parallel_invoke([&] { size_array(result.end_forces, outputs.bending, members); },
-                  [&] {
-                    for (auto* values : {&result.displacement, &result.reaction}) {
-                      size_array(*values, true, nodes);
-                    }
-                    for (auto* values : {&result.rotation, &result.reaction_moment}) {
-                      size_array(*values, outputs.rotations, nodes);
-                    }
-                    for (auto* values : {&result.axial_force, &result.stress, &result.strain}) {
-                      size_array(*values, true, members);
-                    }
-                    for (auto* values : {&result.bending_moment, &result.normal_stress_max,
-                                         &result.normal_stress_min, &result.von_mises}) {
-                      size_array(*values, outputs.bending, members);
-                    }
-                    size_array(result.yield_utilisation, outputs.yield, members);
-                    size_array(result.buckling_utilisation, outputs.buckling, members);
-                  });
+  std::vector<std::function<void()>> steps;  // each clears an array, so they run side by side
+  const auto add = [&](bool wanted, std::size_t rows, auto&... arrays) {
+    (steps.emplace_back([size = wanted ? rows : 0, values = &arrays] { resize_large(*values, size); }), ...);
+  };
+  add(outputs.bending, members, result.end_forces, result.bending_moment, result.normal_stress_max,
+      result.normal_stress_min, result.von_mises);
+  add(true, members, result.axial_force, result.stress, result.strain);
+  add(outputs.yield, members, result.yield_utilisation);
+  add(outputs.buckling, members, result.buckling_utilisation);
+  add(true, nodes, result.displacement, result.reaction);
+  add(outputs.rotations, nodes, result.rotation, result.reaction_moment);
+  parallel_tasks(steps.size(), [&](std::size_t k) { steps[k](); });
 }
 
 /// What the members of one block add to the totals and to the supported nodes.

@@ -92,9 +92,22 @@ class RigidMotions {
 /// Each part's nodes, in the row of its first node.
 Graph connected_parts(const Structure& structure) {
   DisjointSets parts(structure.nodes());
-  structure.for_elements(0, structure.nodes(), [&](const auto& element, Index /*member*/) {
-    parts.unite(element.nodes[0], element.nodes[1]);
+  // Within a chunk the sets touch no other chunk's nodes, so only the members between chunks need wait.
+  const Schedule& schedule = structure.schedule;
+  std::vector<std::vector<std::array<Index, 2>>> between(schedule.chunks());
+  parallel_tasks(schedule.chunks(), [&](std::size_t chunk) {
+    structure.for_elements(
+        schedule.begin(chunk), schedule.begin(chunk + 1), [&](const auto& element, Index /*member*/) {
+          const auto [i, j] = element.nodes;
+          schedule.chunk_of(i) == schedule.chunk_of(j) ? static_cast<void>(parts.unite(i, j))
+                                                       : between[chunk].push_back(element.nodes);
+        });
   });
+  for (const auto& pairs : between) {
+    for (const auto& [i, j] : pairs) {
+      parts.unite(i, j);
+    }
+  }
   Buffer<Index> first(structure.nodes());
   for (Index node = 0; node < std::ssize(first); ++node) {
     first[node] = parts.find(node);

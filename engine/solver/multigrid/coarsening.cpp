@@ -214,6 +214,38 @@ class HalfProduct {
   Accumulators<Real, Size> sums_;
 };
 
+template <class Real, int Size>
+Accumulators<Real, modes> half_product(const BlockRows<Real, Size, Size>& lower,
+                                       const Transfer<Real, Size>& transfer, const Graph& pattern) {
+  const auto zeros = [&] { return filled(pattern.target.size(), Rows<Real, modes, modes>{}); };
+  const auto add_rows = [&](std::size_t begin, std::size_t end, Accumulators<Real, modes>& sums) {
+    HalfProduct<Real, Size> product(lower, transfer.prolongator, pattern, sums);
+    vectorised([&] {
+      for (std::size_t node = begin; node < end; ++node) {
+        product.add_row(node);
+      }
+    });
+  };
+  constexpr std::size_t few_nodes = 1000;
+  if (pattern.size() > few_nodes) {
+    Accumulators<Real, modes> half = zeros();
+    transfer.schedule.forward([&](std::size_t begin, std::size_t end) { add_rows(begin, end, half); });
+    return half;
+  }
+  // Nearly all chunks would wait for each other over so few nodes. Parts of them keep sums of their own.
+  constexpr std::size_t parts = 4;
+  const std::size_t rows = lower.pattern.size();
+  std::array<Accumulators<Real, modes>, parts> sums;
+  parallel_tasks(
+      parts, [&](std::size_t k) { add_rows(rows * k / parts, rows * (k + 1) / parts, sums[k] = zeros()); });
+  parallel_for(sums[0].size(), [&](std::size_t block) {
+    for (std::size_t k = 1; k < parts; ++k) {
+      unrolled<modes>([&](int r) { sums[0][block][r] += sums[k][block][r]; });
+    }
+  });
+  return std::move(sums[0]);
+}
+
 /// Scales C + Cᵀ, and with it the coarse rigid motions. `pattern` is C's, and has the diagonal.
 template <class Real>
 ScaledMatrix<Real, modes> scaled_sum(const Graph& pattern, const Accumulators<Real, modes>& half,
@@ -351,16 +383,7 @@ Coarsened<Real, Size> coarsen(const ScaledMatrix<Real, Size>& matrix, Geometry<R
   couplings = {};
   geometry.rigid = {};
 
-  Accumulators<Real, modes> half = filled(pattern.target.size(), Rows<Real, modes, modes>{});
-  next.transfer.schedule.forward([&](std::size_t begin, std::size_t end) {
-    HalfProduct<Real, Size> product(matrix.lower, prolongator, pattern, half);
-    vectorised([&] {
-      for (std::size_t node = begin; node < end; ++node) {
-        product.add_row(node);
-      }
-    });
-  });
-  next.matrix = scaled_sum(pattern, half, coarse);
+  next.matrix = scaled_sum(pattern, half_product(matrix.lower, next.transfer, pattern), coarse);
   return next;
 }
 
