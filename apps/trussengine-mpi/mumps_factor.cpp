@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 namespace trussengine::mpi {
 namespace {
 
@@ -16,6 +18,7 @@ enum Figure : PetscInt {
   analysed_by = 32
 };
 constexpr PetscInt in_parallel = 2;
+constexpr PetscInt no_parallel_orderer = -38;  // as in Debian's build
 
 bool lacks_memory(PetscInt code) { return code == -5 || code == -7 || code == -13 || code == -19; }
 bool lacks_room(PetscInt code) { return code == -8 || code == -9 || code == -17 || code == -20; }
@@ -53,7 +56,7 @@ PetscInt MumpsFactor::figure(PetscInt number) const {
 }
 
 void MumpsFactor::analyse(double shift) {
-  constexpr PetscInt least_parallel_rows = 100'000;  // a rank; for fewer, one rank orders better and sooner
+  constexpr PetscInt least_parallel_rows = 100'000;  // for fewer, one rank orders better and sooner
   monitor_.start("assemble");
   factor_ = {};
   matrix_ = {};
@@ -63,14 +66,16 @@ void MumpsFactor::analyse(double shift) {
   check(MatMumpsSetIcntl(factor_, spare_room, spare_room_));
   PetscInt rows = 0;
   check(MatGetSize(matrix_, &rows, nullptr));
-  if (ranks_.size() > 1 && rows >= least_parallel_rows) {
+  if (can_order_in_parallel_ && ranks_.size() > 1 && rows >= least_parallel_rows) {
     check(MatMumpsSetIcntl(factor_, analysis_kind, in_parallel));
     check(MatMumpsSetIcntl(factor_, parallel_orderer, 1));
   }
   MatFactorInfo settings;
   check(MatFactorInfoInitialize(&settings));
   check(MatCholeskyFactorSymbolic(factor_, matrix_, nullptr, &settings));
-  if (figure(status) < 0) {
+  if (figure(status) == no_parallel_orderer && std::exchange(can_order_in_parallel_, false)) {
+    analyse(shift);
+  } else if (figure(status) < 0) {
     fail_mumps(figure(status));
   }
 }

@@ -27,6 +27,7 @@ class MumpsFactor {
   const Ranks& ranks_;
   Monitor& monitor_;
   PetscInt spare_room_ = 30;  // percent, beyond MUMPS's estimate
+  bool can_order_in_parallel_ = true;
   OwnedMat matrix_;
   OwnedMat factor_;
 };

@@ -1,8 +1,12 @@
 #include "apps/trussengine-mpi/partition.hpp"
 
+#include <dlfcn.h>
+
 #include "apps/trussengine-mpi/petsc.hpp"
+#include "apps/trussengine-mpi/plane_cuts.hpp"
 #include "apps/trussengine-mpi/route.hpp"
 #include "engine/model/validation.hpp"
+#include "engine/runtime/random.hpp"
 #include "engine/sparse/graph.hpp"
 
 namespace trussengine::mpi {
@@ -47,6 +51,24 @@ OwnedMat adjacency(const Graph& graph, std::size_t columns, const Ranks& ranks) 
   return matrix;
 }
 
+/// Debian's PETSc with 64-bit indices loads a PT-Scotch with 32, and hands it arrays that it misreads.
+bool scotch_suits_petsc() {
+  const auto index_bytes = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof"));
+  return index_bytes == nullptr || index_bytes() == sizeof(PetscInt);
+}
+
+std::vector<int> partition_by_planes(const Model& slab, const io::h5::Rows& nodes, const Ranks& ranks) {
+  constexpr std::size_t samples_a_rank = 1024;
+  const std::size_t step = 1 + nodes.total / (samples_a_rank * ranks.size());
+  std::vector<Vec3> sample;
+  for (std::size_t row = 0; row < nodes.count; ++row) {
+    if (hashed(nodes.first + row) % step == 0 && all_finite(slab.nodes.coordinates[row])) {
+      sample.push_back(slab.nodes.coordinates[row]);
+    }
+  }
+  return parts_by_planes(slab.nodes.coordinates, ranks.joined(sample), ranks.size());
+}
+
 }  // namespace
 
 std::vector<int> partition_nodes(const Model& slab, const Ranks& ranks) {
@@ -56,6 +78,9 @@ std::vector<int> partition_nodes(const Model& slab, const Ranks& ranks) {
   if (ranks.size() == 1 ||
       std::min(nodes.total, ranks.total(slab.members.size())) < least_a_rank * ranks.size()) {
     return owners;
+  }
+  if (!scotch_suits_petsc()) {
+    return partition_by_planes(slab, nodes, ranks);
   }
   const OwnedMat graph = adjacency(slab_graph(slab, nodes, ranks), nodes.total, ranks);
   setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);  // each rank would start a thread for every core

@@ -89,9 +89,10 @@ class ModelWriter {
   }
 
   /// Loads on every node are a quarter of a case's bytes in a result, and seldom have moments.
+  /// Leaving those out needs chunks, which processes that write together do without.
   void array(std::string_view group, const Column& column, const std::vector<NodalValue>& rows) {
     constexpr std::size_t many = 4096;
-    if (column.content != Content::real || rows.size() < many ||
+    if (crew_.parallel() || column.content != Content::real || rows.size() < many ||
         !holds_for_all(rows.size(), [&](std::size_t k) { return angular_part(rows[k].value) == Vec3{}; })) {
       array<NodalValue>(group, column, rows);
       return;

@@ -46,7 +46,9 @@ def test_solids_take_multigrid_within_their_budget(run, tmp_path, workload):
 
 @pytest.mark.parametrize("workload", SLENDER_ITERATIONS, ids=str)
 def test_slender_struts_stay_within_their_budget(run, tmp_path, workload):
-    assert solve(run, tmp_path, workload, "--solver", "multigrid")["iterations"] <= SLENDER_ITERATIONS[workload]
+    assert (
+        solve(run, tmp_path, workload, "--solver", "multigrid")["iterations"] <= SLENDER_ITERATIONS[workload]
+    )
 
 
 @pytest.mark.parametrize("workload", FILL, ids=str)

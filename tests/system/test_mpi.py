@@ -11,25 +11,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from ranks import LOCAL
 
 ROOT = Path(__file__).resolve().parents[2]
 SMALL_WORKLOADS = {"roof": 14, "octet": 5, "kelvin": 3, "bcc": 5, "foam": 6}
-
-# Open MPI on this machine alone, with more ranks than cores, perhaps as root.
-LOCAL = {
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    "OMPI_MCA_osc": "sm",
-    "OMPI_MCA_plm": "isolated",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-}
 
 
 def acceptance_models(status):
@@ -156,6 +141,12 @@ def test_workloads_agree(name, run, mpirun, tmp_path):
     solver = "cholesky" if name == "roof" else "multigrid"
     summary, _ = assert_agrees(run, mpirun, tmp_path, options=("--solver", solver))
     assert summary["solver"] == solver
+
+
+def test_a_plate_with_long_tables_and_enough_rows_for_a_parallel_ordering(run, mpirun, tmp_path):
+    workload(tmp_path, "roof", 130)
+    summary, _ = assert_agrees(run, mpirun, tmp_path, counts=(2,))
+    assert summary["solver"] == "cholesky"
 
 
 def load_in_every_way(path):

@@ -7,6 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from ranks import LOCAL
 
 SCRIPT = "apps/paraview/trussengine_view.py"
 ODD = '=1.5 "dead"/лёд $x$'
@@ -70,7 +71,7 @@ def quietly(call, folder, code=0):
 
 @pytest.fixture(scope="module")
 def folder(program, tmp_path_factory):
-    """Holds bracket.hdf, cantilever.hdf, chain.hdf and mechanism.hdf."""
+    """Holds bracket.hdf, cantilever.hdf, chain.hdf and mechanism.hdf; and ranks.hdf, the bracket from two ranks."""
     folder = tmp_path_factory.mktemp("paraview")
     for name, model in {
         "bracket": BRACKET,
@@ -85,12 +86,16 @@ def folder(program, tmp_path_factory):
         assert done.returncode == (3 if model is PENDULUM else 0)
     (shape,) = folder.glob("pendulum*.hdf")
     shape.rename(folder / "mechanism.hdf")
+    parallel = ["mpirun", "-n", "2", program.with_name("trussengine-mpi")]
+    subprocess.run(
+        [*parallel, "solve", "bracket.hdf", "-o", "ranks.hdf"], cwd=folder, env=os.environ | LOCAL, check=True
+    )
     return folder
 
 
 @pytest.fixture(scope="module")
 def seen(source, folder):
-    files = ["bracket.hdf", "cantilever.hdf", "chain.hdf", "mechanism.hdf"]
+    files = ["bracket.hdf", "ranks.hdf", "cantilever.hdf", "chain.hdf", "mechanism.hdf"]
     return json.loads(quietly(["pvpython", source / "tests/system/paraview_dump.py", *files], folder))
 
 
@@ -98,8 +103,9 @@ def near(values):
     return pytest.approx(values, rel=1e-6, abs=1e-9)
 
 
-def test_lines_ids_and_values(seen):
-    grid = seen["bracket.hdf"]
+@pytest.mark.parametrize("file", ["bracket.hdf", "ranks.hdf"])
+def test_lines_ids_and_values(seen, file):
+    grid = seen[file]
     assert grid["points"] == [[0, 0, 0], [4, 0, 0], [0, 3, 0]]
     assert (grid["lines"], grid["types"]) == ([[0, 1], [2, 1]], [3, 3])
     points, cells = grid["on_points"], grid["on_cells"]
