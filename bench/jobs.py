@@ -41,8 +41,11 @@ SUITES = {
     "slender": [f"kelvin:size=16,radius={0.125**0.5 / ratio:.4g},solver=multigrid" for ratio in (5, 20, 100)],
     "mpi": [f"octet:seed=5,ranks={ranks}" for ranks in (1, 2, 4)],
     "peers": [
-        *(f"{model}{who}" for model in FACTORISABLE for who in ("", "peer=cholmod", "peer=pardiso")),
-        *(f"{model}{who}" for model in SMALL for who in ("", "peer=opensees")),
+        *(
+            f"{model}{who}"
+            for model in FACTORISABLE
+            for who in ("", "peer=cholmod", "peer=pardiso", "peer=opensees")
+        ),
         *(f"{name}:{who}" for name in FIVE for who in ("", "peer=gamg")),
         *(f"{name}:seed=5,{who}" for name in ("octet", "kelvin") for who in ("", "peer=gamg")),
         *(f"roof:seed=5,{who}" for who in ("", "peer=cholmod")),
@@ -108,6 +111,7 @@ class Job:
             settings: dict[str, Any] = {key: MODEL_OPTIONS[key](value) for key, value in self.plain.options}
             workloads.write(self.source, path.with_suffix(".part"), **settings)
             path.with_suffix(".part").rename(path)
+            os.sync()  # or the first run would share the disk with it
         return path
 
     def answer(self) -> Path:

@@ -60,7 +60,9 @@ def first_displacements(result: Path) -> Any:
         return min(file["results"].values(), key=lambda case: case.attrs["order"])["displacement"][:]
 
 
-def run_round(jobs: list[Job], baseline: Path | None, swap: bool, document: dict[str, Any]) -> None:
+def run_round(
+    jobs: list[Job], baseline: Path | None, swap: bool, document: dict[str, Any], output: Path
+) -> None:
     compared = {job.plain for job in jobs if job.get("peer")}
     ours: dict[Job, tuple[dict[str, Any], Any]] = {}
     for job in jobs:
@@ -79,6 +81,7 @@ def run_round(jobs: list[Job], baseline: Path | None, swap: bool, document: dict
                     rows[0]["ratio"] = row["real_time"] / rows[0]["real_time"]
                     rows[0]["members"] = row["members"]
             job.answer().unlink(missing_ok=True)
+        output.write_text(json.dumps(document, indent=1))  # a long run may be cut short
 
 
 def arguments() -> argparse.Namespace:
@@ -115,8 +118,7 @@ def main() -> int:
 
     document: dict[str, Any] = {"benchmarks": []}
     for repeat in range(call.repeats or (5 if call.against else 1)):
-        run_round(jobs, baseline, repeat % 2 == 1, document)
-        call.output.write_text(json.dumps(document, indent=1))
+        run_round(jobs, baseline, repeat % 2 == 1, document, call.output)
     samples = results.samples_of(document)
     print(results.table(samples))
     print(f"Wrote {call.output}")

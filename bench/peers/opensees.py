@@ -25,7 +25,8 @@ def build(model: h5py.Group) -> int:
     for row in model["supports/node"][:].tolist():
         ops.fix(row + 1, *[1] * size)
     ops.uniaxialMaterial("Elastic", 1, young)
-    ops.geomTransf("Linear", 1, 0.31, 0.57, 0.76)  # rods have no weak axis, so any vector serves
+    if beams:
+        ops.geomTransf("Linear", 1, 0.31, 0.57, 0.76)  # rods have no weak axis, so any vector serves
     radii = model["sections/radius"][:][model["members/section"][:]].tolist()
     for row, (i, j) in enumerate(model["members/nodes"][:].tolist()):
         area = np.pi * radii[row] ** 2

@@ -89,6 +89,7 @@ def test_the_driver_runs_phases_peers_and_a_users_model(source, tmp_path):
 
     model = source / "data" / "space_pyramid.json"
     peers = [f"kelvin:size=3,{who}" for who in ("", "peer=cholmod", "peer=gamg", "peer=opensees")]
+    peers += ["octet:size=3", "octet:size=3,peer=opensees"]
     done = bench(
         model, *peers, "roof:size=9,phases=cholesky", "octet:size=6,phases=multigrid", "-o", "old.json"
     )
@@ -97,7 +98,7 @@ def test_the_driver_runs_phases_peers_and_a_users_model(source, tmp_path):
     rows = results.samples_of(document)
     assert not any(results.failed(samples) for samples in rows.values())
     assert {"seconds_total", "factor_flops", "peak_memory", "solver_iterations"} <= set(rows[str(model)][0])
-    assert all(rows[name][0]["difference"] < 1e-7 for name in peers[1:])
+    assert all(rows[name][0]["difference"] < 1e-7 for name in peers if "peer=" in name)
 
     for row in document["benchmarks"]:
         row["factor_flops"] = row.get("factor_flops", 0) / 2
