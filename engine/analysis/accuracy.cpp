@@ -9,8 +9,7 @@ std::string_view accuracy_advice(std::string_view solver) {
   return solver == "multigrid"
              ? "Multigrid converges badly on thin or very uneven structures: try --solver cholesky"
              : "Make the stiffest members less stiff (a million times the rest is as good as rigid), join "
-               "chains of short "
-               "members into long ones, and look for parts that are only just held";
+               "chains of short members into long ones, and look for parts that are only just held";
 }
 
 }  // namespace

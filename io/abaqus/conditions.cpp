@@ -205,8 +205,8 @@ void ConditionReader::read_line_load(const Fields& fields, Conditions& c) {
                                             element.type->name, *type));
     }
     double value = fields.real(2);
-    if (pressure) {  // it acts towards +n1 on the face whose breadth is the depth, or towards +n2 on the
-                     // other
+    if (pressure) {
+      // It acts towards +n1 on the face whose breadth is the depth, or towards +n2 on the other.
       const Section& section = s_.model.sections[s_.model.members.section[element.member]];
       if (section.shape != Shape::rectangle) {
         deck_.refuse(fields.at(),

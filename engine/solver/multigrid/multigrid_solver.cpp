@@ -72,7 +72,8 @@ std::uint64_t hierarchy_bytes(const Structure& structure, std::size_t real) {
   const std::uint64_t size = structure.stride();
   const std::uint64_t matrix = structure.graph.target.size() / 2 * (size * size * real + sizeof(Index));
   const std::uint64_t per_node = real * size * (size + 4 * multigrid::modes + 8) + 40;
-  return matrix * (size == 3 ? 2 : 1.5) + structure.nodes() * per_node;
+  constexpr double while_building = 1.25;
+  return while_building * (matrix * (size == 3 ? 2 : 1.5) + structure.nodes() * per_node);
 }
 
 /// The iteration's vectors; or in the mixed form the softened structure that comes before them, if larger.

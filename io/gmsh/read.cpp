@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <map>
 
+#include "io/gmsh/elements.hpp"
 #include "io/gmsh/gmsh.hpp"
-#include "io/gmsh/gmsh_elements.hpp"
 #include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 #include "io/text/text_file.hpp"

@@ -3,7 +3,7 @@
 
 #include "engine/model/id_lookup.hpp"
 #include "io/gmsh/element_types.hpp"
-#include "io/gmsh/msh_input.hpp"
+#include "io/gmsh/input.hpp"
 #include "io/mesh/mesh_builder.hpp"
 
 namespace trussengine::io {

@@ -1,4 +1,4 @@
-#include "io/gmsh/msh_input.hpp"
+#include "io/gmsh/input.hpp"
 
 #include <fmt/core.h>
 

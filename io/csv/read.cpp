@@ -4,9 +4,9 @@
 
 #include "engine/model/id_lookup.hpp"
 #include "io/csv/csv.hpp"
-#include "io/csv/csv_header.hpp"
-#include "io/csv/csv_numbers.hpp"
-#include "io/csv/csv_rows.hpp"
+#include "io/csv/header.hpp"
+#include "io/csv/numbers.hpp"
+#include "io/csv/rows.hpp"
 #include "io/mesh/mesh_builder.hpp"
 #include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"

@@ -1,4 +1,4 @@
-#include "io/csv/csv_numbers.hpp"
+#include "io/csv/numbers.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "io/gmsh/gmsh_elements.hpp"
+#include "io/gmsh/elements.hpp"
 
 #include <fmt/core.h>
 
