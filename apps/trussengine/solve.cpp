@@ -14,7 +14,7 @@
 namespace trussengine::app {
 namespace {
 
-/// Writing mostly waits for the disk, so it goes on beside the solve, and takes none of the pool's threads.
+/// Writing mostly waits for the disk, so it goes on beside the solve, on a thread of its own.
 Solution solve_and_write_model(const Model& model, const SolveCall& call, io::ResultWriter& writer,
                                Outcome& outcome) {
   std::future<void> written;

@@ -129,8 +129,15 @@ class CsvReader {
     if (std::none_of(cells.begin(), cells.end(), CsvNumbers::is_number)) {
       // NumPy starts a header with "#", but among plain headers that is a comment.
       const bool comment = cells[0].starts_with('#') && cells[0].size() > 1;
-      if (auto header = read_csv_header(cells);
-          header && !(comment && plain_header_ && header->table == header_->table)) {
+      auto header = read_csv_header(cells);
+      if (header && comment && header_ && plain_header_ && header->table == header_->table) {
+        if (header->columns != header_->columns || ascii_lower(header->unit) != ascii_lower(header_->unit)) {
+          warn(line_,
+               "this looks like another header, but was read as a comment; remove the \"#\" if it is one");
+        }
+        return;
+      }
+      if (header) {
         plain_header_ = !comment;
         start_table(std::move(*header));
         return;

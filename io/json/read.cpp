@@ -70,10 +70,18 @@ void read_units(JsonReading& reading, JsonFields& top) {
     return;
   }
   const std::string length = std::exchange(reading.model.units, std::string(top.text("units")));
-  std::string words = " " + ascii_lower(reading.model.units) + " ";
-  std::replace_if(
-      words.begin(), words.end(), [](unsigned char c) { return std::ispunct(c) != 0; }, ' ');
-  if (!length.empty() && words.find(" " + ascii_lower(length) + " ") == std::string::npos) {
+  const auto spaced = [](const std::string& text) {
+    std::string words = ascii_lower(text);
+    std::replace_if(
+        words.begin(), words.end(), [](unsigned char c) { return std::ispunct(c) != 0; }, ' ');
+    return fmt::format(" {} ", trim(words));
+  };
+  const auto names = [label = spaced(reading.model.units), &spaced](const std::string& unit) {
+    return label.find(spaced(unit)) != std::string::npos;
+  };
+  // "in" is also a word.
+  const bool prose = spaced(length) == " in " && (names("m") || names("mm") || names("cm") || names("ft"));
+  if (!length.empty() && (!names(length) || prose)) {
     reading.warn(*given, fmt::format("the mesh's lengths are in {}, and nothing is converted", length));
   }
 }

@@ -168,8 +168,8 @@ class CaseReader {
   JsonReading& reading_;
   JsonFields& case_fields_;
   int dimension_;
-  std::vector<Index> selected_;
-  std::vector<std::uint8_t> fixed_;  // by node; made for the first settlement  // by the entry in hand
+  std::vector<Index> selected_;      // by the entry in hand
+  std::vector<std::uint8_t> fixed_;  // by node; made for the first settlement
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <functional>
 #include <map>
 #include <unordered_set>
@@ -233,8 +234,20 @@ class ModelWriter {
         out_.key("moment").numbers(moment);
       }
     });
-    entries("settlements", loads.settlements, &NodalValue::node, Entity::node, value_of,
-            [&](const NodalValue& row) { dof_numbers(row.value); });
+    // A settlement of nothing names a fixed component, since any other would earn a warning when read.
+    std::vector<std::uint8_t> fixed(loads.settlements.empty() ? 0 : model_.nodes.size());
+    for (std::size_t k = 0; !fixed.empty() && k < model_.supports.size(); ++k) {
+      fixed[model_.supports[k].node] |= model_.supports[k].fixed;
+    }
+    const auto idle_dof = [&](const NodalValue& row) -> std::size_t {
+      return row.value == Vec6{} && fixed[row.node] != 0 ? std::countr_zero(fixed[row.node]) : 0;
+    };
+    entries(
+        "settlements", loads.settlements, &NodalValue::node, Entity::node,
+        [&](const NodalValue& row) {
+          return std::pair{row.value, idle_dof(row)};
+        },
+        [&](const NodalValue& row) { dof_numbers(row.value, idle_dof(row)); });
   }
 
   void member_loads(const LoadCase& loads) {
@@ -398,9 +411,9 @@ class ModelWriter {
   }
 
   /// Those that are not zero, and at least one.
-  void dof_numbers(const Vec6& values) {
+  void dof_numbers(const Vec6& values, std::size_t if_none = 0) {
     for (std::size_t k = 0; k < 6; ++k) {
-      if (values[k] != 0 || (k == 0 && values == Vec6{})) {
+      if (values[k] != 0 || (k == if_none && values == Vec6{})) {
         out_.key(dof_names[k]).number(values[k]);
       }
     }

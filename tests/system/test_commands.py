@@ -264,12 +264,19 @@ def test_a_settlement_of_zero_on_a_free_node_gets_a_warning(run, tmp_path):
     (warning,) = json.loads(run("check", models.save(tmp_path, model), "--json").stdout)["warnings"]
     assert "no support fixes uy at node -2" in warning
 
+    model["supports"].append({"nodes": [-2], "fix": ["uy"]})
+    run("convert", models.save(tmp_path, model), "again.json")
+    assert run("check", "again.json").stderr == ""
 
-@pytest.mark.parametrize(("units", "count"), [("N, mm", 0), ("N m", 1)])
-def test_units_that_differ_from_the_meshs_get_a_warning(run, tmp_path, units, count):
-    (tmp_path / "a.csv").write_text("x1 [mm],y1,x2,y2\n0,0,1,0\n")
+
+@pytest.mark.parametrize(
+    ("unit", "units", "count"),
+    [("mm", "N, mm", 0), ("mm", "N m", 1), ("in.", "lbf in.", 0), ("in", "m, E in Pa", 1)],
+)
+def test_units_that_differ_from_the_meshs_get_a_warning(run, tmp_path, unit, units, count):
+    (tmp_path / "a.csv").write_text(f"x1 [{unit}],y1,x2,y2\n0,0,1,0\n")
     job = models.save(tmp_path, {"mesh": "a.csv", "units": units})
-    assert run("convert", job, "out.hdf").stderr.count("lengths are in mm") == count
+    assert run("convert", job, "out.hdf").stderr.count("lengths are in") == count
 
 
 def test_no_control_character_reaches_the_terminal(run, tmp_path):

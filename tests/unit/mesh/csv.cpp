@@ -79,8 +79,9 @@ TEST_CASE("What is ambiguous or wrong in a table is refused by line") {
 
 TEST_CASE("a comment does not reorder the columns, and ditto marks do not hide a row in silence") {
   const std::string members = "node1,node2,set\n1,2,a\n";
-  CHECK(nodes_of(load("a.csv", "id,x,y,z\n1,0,0,0\n# id,x,z,y\n2,1,2,3\n" + members).mesh) ==
-        "1(0 0 0) 2(1 2 3)");
+  const Loaded commented = load("a.csv", "id,x,y,z\n1,0,0,0\n# id,x,z,y\n2,1,2,3\n" + members);
+  CHECK(nodes_of(commented.mesh) == "1(0 0 0) 2(1 2 3)");
+  check_mentions(commented.warnings, {"line 3: this looks like another header"});
   check_mentions(load("a.csv", "x1,y1,x2,y2,set\n0,0,1,0,a\n1,0,2,0,\"\n2,0,3,0,\"\n").warnings,
                  {"line 3: a quote takes the next lines"});
   check_mentions(error_message([] { load("a.csv", "x1,y1,x2,y2\n0,0,1,один\n"); }), {"\"один\""});
