@@ -96,12 +96,15 @@ Graph connected_parts(const Structure& structure) {
   const Schedule& schedule = structure.schedule;
   std::vector<std::vector<std::array<Index, 2>>> between(schedule.chunks());
   parallel_tasks(schedule.chunks(), [&](std::size_t chunk) {
-    structure.for_elements(
-        schedule.begin(chunk), schedule.begin(chunk + 1), [&](const auto& element, Index /*member*/) {
-          const auto [i, j] = element.nodes;
-          schedule.chunk_of(i) == schedule.chunk_of(j) ? static_cast<void>(parts.unite(i, j))
-                                                       : between[chunk].push_back(element.nodes);
-        });
+    structure.for_elements(schedule.begin(chunk), schedule.begin(chunk + 1),
+                           [&](const auto& element, Index /*member*/) {
+                             const auto [i, j] = element.nodes;
+                             if (schedule.chunk_of(i) == schedule.chunk_of(j)) {
+                               parts.unite(i, j);
+                             } else {
+                               between[chunk].push_back(element.nodes);
+                             }
+                           });
   });
   for (const auto& pairs : between) {
     for (const auto& [i, j] : pairs) {

@@ -44,6 +44,16 @@ std::vector<Support> merged_supports(const Model& model) {
   return merged;
 }
 
+std::vector<std::uint8_t> fixed_dofs(const Model& model) {
+  std::vector<std::uint8_t> fixed(model.nodes.size());
+  for (const Support& support : model.supports) {
+    if (static_cast<std::size_t>(support.node) < fixed.size()) {
+      fixed[support.node] |= support.fixed;
+    }
+  }
+  return fixed;
+}
+
 double total_mass(const Model& model, std::size_t count) {
   const Members& members = model.members;
   return parallel_sum(std::min(count, members.size()), [&](std::size_t m) {

@@ -39,6 +39,9 @@ const std::string& result_name(const Model& model, std::size_t index);
 /// One entry for each supported node, in rising order of node.
 std::vector<Support> merged_supports(const Model& model);
 
+/// By node, the mask of what its supports fix. A support that refers to no node is passed over.
+std::vector<std::uint8_t> fixed_dofs(const Model& model);
+
 /// Of the first `count` members.
 double total_mass(const Model& model, std::size_t count = SIZE_MAX);
 

@@ -147,12 +147,7 @@ std::string idle_gravity_fault(const LoadCase& load_case) {
 
 void check_loads(const Validation& check) {
   const Model& model = check.model;
-  std::vector<std::uint8_t> fixed(model.nodes.size());
-  for (const Support& support : model.supports) {
-    if (is_row(support.node, fixed.size())) {
-      fixed[support.node] |= support.fixed;
-    }
-  }
+  const std::vector<std::uint8_t> fixed = fixed_dofs(model);
   std::set<std::string_view> names;
   for (std::size_t index = 0; index < result_count(model); ++index) {
     const bool is_case = index < model.cases.size();

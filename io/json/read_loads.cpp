@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "engine/model/queries.hpp"
-#include "engine/model/releases.hpp"
 #include "io/json/reading.hpp"
 #include "io/json/vocabulary.hpp"
 
@@ -111,16 +110,16 @@ class CaseReader {
     const Vec6 values = dof_values(fields);
     const Model& model = reading_.model;
     if (fixed_.empty()) {
-      fixed_.resize(model.nodes.size(), dimension_ == 2 ? all_dofs & ~plane_dofs : 0);
-      for (const Support& support : model.supports) {
-        fixed_[support.node] |= support.fixed;
-      }
+      fixed_ = fixed_dofs(model);
     }
     // Any other value is an error there, but a model cannot tell a 0 that was given from one that was not.
     for (int k = 0; k < 6; ++k) {
+      if (values[k] != 0 || !fields.has(dof_names[k]) || (dimension_ == 2 && !has_bit(plane_dofs, k))) {
+        continue;
+      }
       const auto loose = std::find_if(selected_.begin(), selected_.end(),
                                       [&](Index node) { return !has_bit(fixed_[node], k); });
-      if (values[k] == 0 && fields.has(dof_names[k]) && loose != selected_.end()) {
+      if (loose != selected_.end()) {
         reading_.warn(fields.object(),
                       fmt::format("no support fixes {} at node {}, so a settlement of 0 does not hold it",
                                   dof_names[k], model.nodes.id[*loose]));

@@ -7,6 +7,7 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 
+#include "io/text/excerpt.hpp"
 #include "io/text/scan.hpp"
 
 namespace trussengine::io {
@@ -31,20 +32,12 @@ struct TracedCursor {
   bool operator==(const TracedCursor& other) const { return at == other.at; }
 };
 
-/// `at`, or the start of the UTF-8 character that holds it.
-std::size_t character_start(std::string_view text, std::size_t at) {
-  while (at > 0 && at < text.size() && (text[at] & 0xC0) == 0x80) {
-    --at;
-  }
-  return at;
-}
-
 /// The part of its line around `at`. A file may well be one line.
 std::string_view text_around(std::string_view text, std::size_t at) {
   constexpr std::size_t reach = 40;
   const std::size_t line_start = text.substr(0, at).rfind('\n') + 1;
-  const std::size_t from = character_start(text, std::max(line_start, at - std::min(at, reach)));
-  const std::size_t to = character_start(text, std::min({text.find('\n', at), at + reach, text.size()}));
+  const std::size_t from = start_of_text(text, std::max(line_start, at - std::min(at, reach))).size();
+  const std::size_t to = start_of_text(text, std::min(text.find('\n', at), at + reach)).size();
   return trim(text.substr(from, to - from));
 }
 
@@ -267,8 +260,7 @@ std::string json_string(std::string_view text) {
 
 std::string in_quotes(std::string_view text) {
   constexpr std::size_t longest = 120;
-  return text.size() <= longest ? json_string(text)
-                                : json_string(text.substr(0, character_start(text, longest))) + "...";
+  return text.size() <= longest ? json_string(text) : json_string(start_of_text(text, longest)) + "...";
 }
 
 }  // namespace trussengine::io

@@ -235,10 +235,7 @@ class ModelWriter {
       }
     });
     // A settlement of nothing names a fixed component, since any other would earn a warning when read.
-    std::vector<std::uint8_t> fixed(loads.settlements.empty() ? 0 : model_.nodes.size());
-    for (std::size_t k = 0; !fixed.empty() && k < model_.supports.size(); ++k) {
-      fixed[model_.supports[k].node] |= model_.supports[k].fixed;
-    }
+    const auto fixed = loads.settlements.empty() ? std::vector<std::uint8_t>() : fixed_dofs(model_);
     const auto idle_dof = [&](const NodalValue& row) -> std::size_t {
       return row.value == Vec6{} && fixed[row.node] != 0 ? std::countr_zero(fixed[row.node]) : 0;
     };

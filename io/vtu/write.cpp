@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <set>
 
+#include "engine/model/queries.hpp"
 #include "engine/model/section.hpp"
 #include "io/file/print.hpp"
 #include "io/mesh/left_out.hpp"
@@ -84,10 +85,7 @@ class VtuWriter {
     const std::size_t count = model_.nodes.size();
     array("Int64", "node_id", 1, count, [&](auto row, auto) { return model_.nodes.id[row]; });
     if (!model_.supports.empty()) {
-      std::vector<std::uint8_t> fixed(count);
-      for (const Support& support : model_.supports) {
-        fixed[support.node] |= support.fixed;
-      }
+      const std::vector<std::uint8_t> fixed = fixed_dofs(model_);
       array("UInt8", "fixed", 6, count, [&](auto row, auto k) { return (fixed[row] >> k) & 1; });
     }
     write_sets(model_.node_sets, count, "node");

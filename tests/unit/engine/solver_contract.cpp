@@ -60,6 +60,21 @@ Model with_linkage(Model model, Index at) {
   return model;
 }
 
+/// For a model whose last two nodes are a linkage.
+void expect_linkage_named(const Model& model, Solver solver) {
+  const Id last = model.nodes.id.back();
+  Refusal refused = refusal(model, options_for(solver, 1e-8));
+  std::sort(refused.mechanism.nodes.begin(), refused.mechanism.nodes.end());
+  expect(refused.mechanism.nodes == std::vector{last - 1, last}, refused.message);
+}
+
+/// Ties the last node with a bar of that share of the others' modulus.
+Model held_by_faint_bar(Model model, double faintness) {
+  model.materials.push_back({"faint", faintness * model.materials[0].E});
+  model.members.material[add_member(model, 1, static_cast<Index>(model.nodes.size() - 1), bar)] = 1;
+  return model;
+}
+
 /// Jittered rods of 60 to 140 radii, some hinged and some bars, with inclined rollers, springs and every
 /// load.
 Model slender(Model model) {
@@ -157,13 +172,8 @@ TEST_CASE("both solvers give one answer where slender struts bend, in few iterat
 TEST_CASE("a linkage among slender struts is named, and solved once a faint bar holds it") {
   Model model = with_linkage(slender(kelvin_cells({4, 3, 3})), 300);
   model.cases.resize(1);
-  const Id last = model.nodes.id.back();
-  Refusal refused = refusal(model, options_for(Solver::multigrid, 1e-8));
-  std::sort(refused.mechanism.nodes.begin(), refused.mechanism.nodes.end());
-  expect(refused.mechanism.nodes == std::vector{last - 1, last}, refused.message);
-  model.materials.push_back({"faint", 1e-7 * model.materials[0].E});
-  model.members.material[add_member(model, 1, static_cast<Index>(last - 1), bar)] = 1;
-  check_contract("one very soft mode", model);
+  expect_linkage_named(model, Solver::multigrid);
+  check_contract("one very soft mode", held_by_faint_bar(model, 1e-7));
 }
 
 TEST_CASE("both solvers give one answer where one node is joined to a whole face") {
@@ -179,23 +189,17 @@ TEST_CASE("both solvers give one answer where one node is joined to a whole face
 TEST_CASE("both solvers name a hidden linkage, and solve it once a faint bar holds it") {
   for (const std::array<int, 3>& nodes : {std::array{10, 8, 8}, {30, 11, 11}}) {
     Model model = with_linkage(held_and_loaded(braced_block(nodes, bar)), 5 + nodes[0] * 4 * (nodes[1] + 1));
-    const Id last = model.nodes.id.back();
     for (const Solver solver : both_solvers) {
-      Refusal refused = refusal(model, options_for(solver, 1e-8));
-      std::sort(refused.mechanism.nodes.begin(), refused.mechanism.nodes.end());
-      expect(refused.mechanism.nodes == std::vector{last - 1, last}, refused.message);
+      expect_linkage_named(model, solver);
     }
-    model.materials.push_back({"faint", 1e-8 * model.materials[0].E});
-    model.members.material[add_member(model, 1, static_cast<Index>(last - 1), bar)] = 1;
-    check_contract("one very soft mode, which the load leaves alone", model);
+    check_contract("one very soft mode, which the load leaves alone", held_by_faint_bar(model, 1e-8));
   }
 }
 
 TEST_CASE("a soft mode that is a small part of the answer does not escape multigrid's estimate") {
   for (const double faintness : {1e-3, 1e-5, 1e-7}) {
-    Model model = with_linkage(held_and_loaded(braced_block({10, 8, 8}, bar)), 365);
-    model.materials.push_back({"faint", faintness * model.materials[0].E});
-    model.members.material[add_member(model, 1, static_cast<Index>(model.nodes.size() - 1), bar)] = 1;
+    Model model =
+        held_by_faint_bar(with_linkage(held_and_loaded(braced_block({10, 8, 8}, bar)), 365), faintness);
     // A node on springs, which moves far more than the block.
     const Index sprung = add_node(model, {5, 5, 9});
     model.supports.push_back({sprung, 0, {1, 1, 1}});
