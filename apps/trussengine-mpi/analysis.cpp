@@ -2,8 +2,8 @@
 
 #include "apps/trussengine-mpi/mechanisms.hpp"
 #include "apps/trussengine-mpi/petsc_solver.hpp"
-#include "engine/analysis/accuracy.hpp"
 #include "engine/assembly/forces.hpp"
+#include "engine/equations/accuracy.hpp"
 #include "engine/solver/cholesky/blas.hpp"
 
 namespace trussengine::mpi {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "apps/trussengine-mpi/part.hpp"
-#include "engine/analysis/diagnosis.hpp"
+#include "engine/equations/diagnosis.hpp"
 
 namespace trussengine::mpi {
 

@@ -4,9 +4,9 @@
 #include <map>
 
 #include "apps/trussengine-mpi/route.hpp"
-#include "engine/analysis/recovery.hpp"
 #include "engine/assembly/structure.hpp"
 #include "engine/model/validate.hpp"
+#include "engine/results/recovery.hpp"
 
 namespace trussengine::mpi {
 

@@ -39,7 +39,7 @@ PetscSolver::PetscSolver(const Part& part, const Structure& structure, Solver wa
                          const MemoryPlan& memory, const Ranks& ranks, Monitor& monitor)
     : part_(part),
       structure_(structure),
-      memory_(memory),
+      memory_(memory.budget(structure)),
       ranks_(ranks),
       monitor_(monitor),
       stiffness_(part, structure, ranks),
@@ -72,7 +72,7 @@ PetscSolver::PetscSolver(const Part& part, const Structure& structure, Solver wa
 
 bool PetscSolver::reserve(std::uint64_t solver_bytes, std::string_view what, bool required) {
   constexpr std::uint64_t libraries = 40'000'000;  // MPI and PETSc, beyond what the plan allows a program
-  const std::uint64_t bytes = memory_.peak(structure_, solver_bytes) + libraries;
+  const std::uint64_t bytes = solver_bytes + libraries;
   if (required) {
     memory_.require(bytes, fmt::format("on rank {}, {}", ranks_.rank(), what),
                     "use more machines, or raise the limit, which is for each rank");
@@ -80,7 +80,8 @@ bool PetscSolver::reserve(std::uint64_t solver_bytes, std::string_view what, boo
   if (ranks_.any(!memory_.fits(bytes))) {
     return false;
   }
-  monitor_.statistics.predicted_memory = static_cast<std::uint64_t>(ranks_.max(static_cast<double>(bytes)));
+  monitor_.statistics.predicted_memory =
+      static_cast<std::uint64_t>(ranks_.max(static_cast<double>(memory_.peak(bytes))));
   return true;
 }
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "apps/trussengine-mpi/mumps_factor.hpp"
-#include "engine/analysis/memory.hpp"
+#include "engine/equations/memory.hpp"
 #include "engine/solver/linear_solver.hpp"
 
 namespace trussengine::mpi {
@@ -41,7 +41,7 @@ class PetscSolver : public LinearSolver {
 
   const Part& part_;
   const Structure& structure_;
-  const MemoryPlan& memory_;
+  MemoryBudget memory_;
   const Ranks& ranks_;
   Monitor& monitor_;
   SharedMatrix stiffness_;

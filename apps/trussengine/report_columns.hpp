@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "engine/analysis/fields.hpp"
+#include "engine/results/fields.hpp"
 
 namespace trussengine::app {
 

@@ -8,8 +8,8 @@
 
 #include "apps/common/console.hpp"
 #include "apps/common/values.hpp"
-#include "engine/analysis/stations.hpp"
 #include "engine/model/queries.hpp"
+#include "engine/results/stations.hpp"
 
 namespace trussengine::app {
 namespace {

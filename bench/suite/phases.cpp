@@ -3,9 +3,9 @@
 #include <trussengine/io.hpp>
 
 #include "bench/suite/suite.hpp"
-#include "engine/analysis/stability.hpp"
 #include "engine/assembly/forces.hpp"
 #include "engine/assembly/stiffness_matrix.hpp"
+#include "engine/equations/stability.hpp"
 #include "engine/solver/cholesky/cholesky.hpp"
 #include "engine/solver/multigrid/multigrid_solver.hpp"
 

@@ -2,13 +2,14 @@
 
 #include <fmt/core.h>
 
-#include "engine/analysis/accuracy.hpp"
-#include "engine/analysis/diagnosis.hpp"
-#include "engine/analysis/refinement.hpp"
-#include "engine/analysis/solver_choice.hpp"
 #include "engine/assembly/forces.hpp"
+#include "engine/equations/accuracy.hpp"
+#include "engine/equations/diagnosis.hpp"
+#include "engine/equations/memory.hpp"
+#include "engine/equations/refinement.hpp"
 #include "engine/model/validate.hpp"
 #include "engine/solver/cholesky/blas.hpp"
+#include "engine/solver/solver_choice.hpp"
 
 namespace trussengine {
 namespace {
@@ -54,7 +55,7 @@ std::vector<CaseState> load_cases(const Model& model, const Structure& structure
 /// Returns the softest motion if the solver could reach no verdict.
 Vector solve_cases(const Model& model, const Structure& structure, const Options& options,
                    const MemoryPlan& memory, std::size_t cases, Monitor& monitor, Solution& solution) {
-  ChosenSolver solver(structure, options.solver, model.cases.size(), memory, monitor);
+  ChosenSolver solver(structure, options.solver, model.cases.size(), memory.budget(structure), monitor);
   solver.require_memory();
   const Team alone;
   Refinement refinement(model, structure, solver, alone, structure.unknowns(),
@@ -89,10 +90,7 @@ Solution run(const Model& model, const Options& options, std::size_t cases) {
   const ThreadLimit threads(options.threads);
   const MemoryPlan memory(model, options.memory_limit);
   Monitor monitor(options);
-  if (!memory.fits(memory.least())) {
-    memory.require(memory.least(), "even before a solver starts, the model",
-                   "free some memory, or raise the limit");
-  }
+  memory.require_least();
   Structure structure = prepare(model, monitor);
 
   monitor.start("stability");

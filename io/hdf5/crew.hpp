@@ -4,8 +4,8 @@
 
 #include <string>
 
-#include "engine/analysis/fields.hpp"
-#include "engine/analysis/team.hpp"
+#include "engine/results/fields.hpp"
+#include "engine/runtime/team.hpp"
 #include "io/hdf5/source.hpp"
 
 namespace trussengine::io::h5 {

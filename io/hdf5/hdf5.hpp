@@ -9,8 +9,8 @@
 #include <trussengine/solve.hpp>
 #include <vector>
 
-#include "engine/analysis/envelope.hpp"
 #include "engine/model/faults.hpp"
+#include "engine/results/envelope.hpp"
 
 namespace trussengine::io {
 

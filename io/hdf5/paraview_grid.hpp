@@ -1,7 +1,7 @@
 // /VTKHDF: the model as an unstructured grid of lines, in version 1.0 of that format.
 #pragma once
 
-#include "engine/analysis/fields.hpp"
+#include "engine/results/fields.hpp"
 #include "io/hdf5/output_file.hpp"
 
 namespace trussengine::io::h5 {

@@ -5,8 +5,8 @@
 #include <functional>
 #include <type_traits>
 
-#include "engine/analysis/team.hpp"
 #include "engine/runtime/parallel.hpp"
+#include "engine/runtime/team.hpp"
 #include "io/hdf5/table.hpp"
 
 namespace trussengine::io::h5 {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/analysis/fields.hpp"
+#include "engine/results/fields.hpp"
 
 namespace trussengine::test {
 

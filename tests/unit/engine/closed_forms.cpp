@@ -1,5 +1,5 @@
 // Stations, hinges, springs and inclined supports, against closed forms.
-#include "engine/analysis/stations.hpp"
+#include "engine/results/stations.hpp"
 #include "tests/unit/engine/checks.hpp"
 #include "tests/unit/engine/models.hpp"
 

@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 #include <trussengine/io.hpp>
 
-#include "engine/analysis/fields.hpp"
 #include "engine/model/queries.hpp"
+#include "engine/results/fields.hpp"
 #include "tests/unit/engine/checks.hpp"
 
 namespace trussengine::test {

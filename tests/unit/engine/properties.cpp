@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "engine/analysis/fields.hpp"
+#include "engine/results/fields.hpp"
 #include "tests/unit/engine/checks.hpp"
 #include "tests/unit/engine/dense_reference.hpp"
 #include "tests/unit/engine/models.hpp"

@@ -1,8 +1,9 @@
 // The automatic choice, the memory limit, and the parts of the direct solver.
-#include "engine/analysis/solver_choice.hpp"
+#include "engine/solver/solver_choice.hpp"
 
 #include "engine/assembly/forces.hpp"
 #include "engine/assembly/stiffness_matrix.hpp"
+#include "engine/equations/memory.hpp"
 #include "engine/solver/cholesky/cholesky.hpp"
 #include "engine/solver/cholesky/supernodal.hpp"
 #include "engine/sparse/cut_directions.hpp"
@@ -23,7 +24,7 @@ Statistics plan_solve(const Model& model, const Options& options) {
   const Structure structure = structure_of(model);
   const MemoryPlan memory(model, options.memory_limit);
   Monitor monitor(options);
-  const ChosenSolver solver(structure, options.solver, model.cases.size(), memory, monitor);
+  const ChosenSolver solver(structure, options.solver, model.cases.size(), memory.budget(structure), monitor);
   return monitor.finish();
 }
 

@@ -1,5 +1,5 @@
 // A beam and the same beam in two pieces, which also checks the stations along the whole one.
-#include "engine/analysis/stations.hpp"
+#include "engine/results/stations.hpp"
 #include "tests/unit/engine/checks.hpp"
 #include "tests/unit/engine/models.hpp"
 #include "tests/unit/engine/textbook_member.hpp"

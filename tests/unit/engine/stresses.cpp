@@ -1,6 +1,6 @@
 // Sections, stresses, utilisations, envelopes and mass, against closed forms.
-#include "engine/analysis/envelope.hpp"
 #include "engine/model/section.hpp"
+#include "engine/results/envelope.hpp"
 #include "tests/unit/engine/checks.hpp"
 #include "tests/unit/engine/models.hpp"
 

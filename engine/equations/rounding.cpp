@@ -1,4 +1,4 @@
-#include "engine/analysis/rounding.hpp"
+#include "engine/equations/rounding.hpp"
 
 #include <limits>
 

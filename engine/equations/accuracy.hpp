@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "engine/analysis/refinement.hpp"
+#include "engine/equations/refinement.hpp"
 #include "engine/model/faults.hpp"
 
 namespace trussengine {

@@ -4,6 +4,7 @@
 #include <trussengine/model.hpp>
 
 #include "engine/assembly/structure.hpp"
+#include "engine/solver/memory_budget.hpp"
 
 namespace trussengine {
 
@@ -15,16 +16,14 @@ class MemoryPlan {
   /// How many systems are solved together: cases, and at first the test for mechanisms.
   [[nodiscard]] std::size_t batch() const { return batch_; }
 
-  /// The least that any solver needs, from the model alone.
-  [[nodiscard]] std::uint64_t least() const;
-  /// The peak of the whole run, with a solver that takes `solver_bytes`.
-  [[nodiscard]] std::uint64_t peak(const Structure& structure, std::uint64_t solver_bytes) const;
-
-  [[nodiscard]] bool fits(std::uint64_t bytes) const { return limit_ == 0 || bytes <= limit_; }
-  /// Throws Error(resources), with both figures, unless `bytes` fit.
-  void require(std::uint64_t bytes, std::string_view what, std::string_view advice) const;
+  /// Throws Error(resources) if the run cannot fit with any solver, as the model alone shows.
+  void require_least() const;
+  /// What is left for a solver of that structure.
+  [[nodiscard]] MemoryBudget budget(const Structure& structure) const;
 
  private:
+  [[nodiscard]] std::uint64_t least() const;
+
   std::uint64_t limit_;
   std::size_t batch_;
   std::uint64_t kept_;       // the program, the model and the solution

@@ -1,11 +1,6 @@
-#include "engine/analysis/memory.hpp"
-
-#include <fmt/core.h>
-
-#include <trussengine/error.hpp>
+#include "engine/equations/memory.hpp"
 
 #include "engine/assembly/loading.hpp"
-#include "engine/runtime/wording.hpp"
 
 namespace trussengine {
 namespace {
@@ -62,17 +57,15 @@ MemoryPlan::MemoryPlan(const Model& model, std::uint64_t limit) : limit_(limit),
 
 std::uint64_t MemoryPlan::least() const { return kept_ + std::max(structure_, recovery_ + loading_); }
 
-std::uint64_t MemoryPlan::peak(const Structure& structure, std::uint64_t solver_bytes) const {
-  // Each case has its loads, its motion and a system; the test for mechanisms has the last two.
-  const std::uint64_t vectors = (3 * batch_ - 1) * structure.vector_size() * sizeof(double);
-  return std::max(least(), kept_ + structure.bytes() + vectors + batch_ * loading_ + solver_bytes);
+void MemoryPlan::require_least() const {
+  MemoryBudget{limit_, least()}.require(0, "even before a solver starts, the model",
+                                        "free some memory, or raise the limit");
 }
 
-void MemoryPlan::require(std::uint64_t bytes, std::string_view what, std::string_view advice) const {
-  if (!fits(bytes)) {
-    throw Error(Status::resources, fmt::format("{} needs about {} of memory, and the limit is {}; {}", what,
-                                               format_bytes(bytes), format_bytes(limit_), advice));
-  }
+MemoryBudget MemoryPlan::budget(const Structure& structure) const {
+  // Each case has its loads, its motion and a system; the test for mechanisms has the last two.
+  const std::uint64_t vectors = (3 * batch_ - 1) * structure.vector_size() * sizeof(double);
+  return {limit_, least(), kept_ + structure.bytes() + vectors + batch_ * loading_, batch_};
 }
 
 }  // namespace trussengine

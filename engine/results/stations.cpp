@@ -1,6 +1,6 @@
-#include "engine/analysis/stations.hpp"
+#include "engine/results/stations.hpp"
 
-#include "engine/analysis/member_forces.hpp"
+#include "engine/results/member_forces.hpp"
 
 namespace trussengine {
 namespace {

@@ -1,9 +1,9 @@
-#include "engine/analysis/refinement.hpp"
+#include "engine/equations/refinement.hpp"
 
 #include <utility>
 
-#include "engine/analysis/rounding.hpp"
 #include "engine/assembly/forces.hpp"
+#include "engine/equations/rounding.hpp"
 
 namespace trussengine {
 namespace {

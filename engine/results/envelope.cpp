@@ -1,4 +1,4 @@
-#include "engine/analysis/envelope.hpp"
+#include "engine/results/envelope.hpp"
 
 #include "engine/runtime/parallel.hpp"
 

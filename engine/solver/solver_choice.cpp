@@ -1,4 +1,4 @@
-#include "engine/analysis/solver_choice.hpp"
+#include "engine/solver/solver_choice.hpp"
 
 #include <fmt/core.h>
 
@@ -68,7 +68,7 @@ CostEstimate estimate_costs(const Structure& structure, std::size_t cases) {
 }
 
 ChosenSolver::ChosenSolver(const Structure& structure, Solver wanted, std::size_t cases,
-                           const MemoryPlan& memory, Monitor& monitor)
+                           const MemoryBudget& memory, Monitor& monitor)
     : structure_(structure), memory_(memory), monitor_(monitor) {
   if (wanted == Solver::multigrid) {
     use_multigrid("as asked", most_iterations);
@@ -91,8 +91,7 @@ ChosenSolver::ChosenSolver(const Structure& structure, Solver wanted, std::size_
                               cost.cholesky / cost.multigrid, for_cases),
                   static_cast<int>(std::clamp<double>(affordable, 100, most_iterations)));
     may_change_ = true;
-  } else if (memory.fits(analyse_direct()) ||
-             !memory.fits(memory.peak(structure, MultigridSolver::predicted_bytes(structure)))) {
+  } else if (memory.fits(analyse_direct()) || !memory.fits(MultigridSolver::predicted_bytes(structure))) {
     use_direct(cost.cholesky <= trifle
                    ? "the model is small"
                    : fmt::format("{}, which should be quicker than multigrid {}", factor, for_cases));
@@ -106,7 +105,7 @@ ChosenSolver::~ChosenSolver() = default;
 std::uint64_t ChosenSolver::analyse_direct() {
   monitor_.start("order");
   direct_ = std::make_unique<DirectSolver>(structure_, monitor_);
-  return memory_.peak(structure_, direct_->bytes(memory_.batch()));
+  return direct_->bytes(memory_.systems);
 }
 
 void ChosenSolver::use_direct(std::string reason) {
@@ -114,28 +113,27 @@ void ChosenSolver::use_direct(std::string reason) {
   statistics.solver = "cholesky";
   statistics.reason = std::move(reason);
   statistics.levels = 0;
-  statistics.predicted_memory = memory_.peak(structure_, direct_->bytes(memory_.batch()));
+  statistics.predicted_memory = memory_.peak(direct_->bytes(memory_.systems));
   record_factor(direct_->cholesky(), statistics);
 }
 
 void ChosenSolver::use_multigrid(std::string reason, int iterations) {
   direct_.reset();
   const auto require = [this](std::uint64_t bytes) {
-    memory_.require(memory_.peak(structure_, bytes), "multigrid",
-                    "free some memory, or solve fewer cases at a time");
+    memory_.require(bytes, "multigrid", "free some memory, or solve fewer cases at a time");
   };
   multigrid_ = std::make_unique<MultigridSolver>(
       structure_, Patience{iterations, iterations < most_iterations}, require, monitor_);
   Statistics& statistics = monitor_.statistics;
   statistics.solver = "multigrid";
   statistics.reason = std::move(reason);
-  statistics.predicted_memory = memory_.peak(structure_, MultigridSolver::predicted_bytes(structure_));
+  statistics.predicted_memory = memory_.peak(MultigridSolver::predicted_bytes(structure_));
 }
 
 void ChosenSolver::require_memory() const {
-  const std::uint64_t needed = monitor_.statistics.predicted_memory;
-  const bool multigrid_fits =
-      memory_.fits(memory_.peak(structure_, MultigridSolver::predicted_bytes(structure_)));
+  const std::uint64_t iterating = MultigridSolver::predicted_bytes(structure_);
+  const std::uint64_t needed = direct_ ? direct_->bytes(memory_.systems) : iterating;
+  const bool multigrid_fits = memory_.fits(iterating);
   memory_.require(
       needed, direct_ ? "the Cholesky solve" : "multigrid",
       multigrid_fits ? "multigrid would fit (--solver multigrid)" : "free some memory, or raise the limit");

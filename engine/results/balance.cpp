@@ -3,9 +3,9 @@
 
 #include <limits>
 
-#include "engine/analysis/recovery.hpp"
-#include "engine/analysis/refinement.hpp"
+#include "engine/equations/refinement.hpp"
 #include "engine/model/geometry.hpp"
+#include "engine/results/recovery.hpp"
 
 namespace trussengine {
 

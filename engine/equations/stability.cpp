@@ -1,4 +1,4 @@
-#include "engine/analysis/stability.hpp"
+#include "engine/equations/stability.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <map>

@@ -2,8 +2,8 @@
 // Residuals come from the members' deformations, so rounding in the assembled K cannot hide.
 #pragma once
 
-#include "engine/analysis/probe.hpp"
 #include "engine/assembly/loading.hpp"
+#include "engine/equations/probe.hpp"
 
 namespace trussengine {
 

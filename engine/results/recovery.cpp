@@ -1,9 +1,9 @@
-#include "engine/analysis/recovery.hpp"
+#include "engine/results/recovery.hpp"
 
-#include "engine/analysis/member_forces.hpp"
 #include "engine/analysis/static_run.hpp"
 #include "engine/element/stress.hpp"
 #include "engine/model/queries.hpp"
+#include "engine/results/member_forces.hpp"
 
 namespace trussengine {
 namespace {

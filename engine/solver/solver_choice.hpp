@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "engine/analysis/memory.hpp"
 #include "engine/solver/linear_solver.hpp"
+#include "engine/solver/memory_budget.hpp"
 #include "engine/solver/monitor.hpp"
 
 namespace trussengine {
@@ -25,7 +25,7 @@ CostEstimate estimate_costs(const Structure& structure, std::size_t cases);
 class ChosenSolver : public LinearSolver {
  public:
   /// Fills in the monitor's statistics. Takes little memory until the first solve.
-  ChosenSolver(const Structure& structure, Solver wanted, std::size_t cases, const MemoryPlan& memory,
+  ChosenSolver(const Structure& structure, Solver wanted, std::size_t cases, const MemoryBudget& memory,
                Monitor& monitor);
   ~ChosenSolver() override;
 
@@ -36,13 +36,13 @@ class ChosenSolver : public LinearSolver {
   bool strengthen() override;
 
  private:
-  /// Analyses, and returns the run's peak memory.
+  /// Analyses, and returns the solver's bytes.
   std::uint64_t analyse_direct();
   void use_direct(std::string reason);
   void use_multigrid(std::string reason, int iterations);
 
   const Structure& structure_;
-  const MemoryPlan& memory_;
+  MemoryBudget memory_;
   Monitor& monitor_;
   bool may_change_ = false;
   std::unique_ptr<DirectSolver> direct_;

@@ -3,7 +3,7 @@
 
 #include <trussengine/solve.hpp>
 
-#include "engine/analysis/team.hpp"
+#include "engine/runtime/team.hpp"
 
 namespace trussengine {
 

@@ -1,4 +1,4 @@
-#include "engine/analysis/diagnosis.hpp"
+#include "engine/equations/diagnosis.hpp"
 
 #include <fmt/core.h>
 

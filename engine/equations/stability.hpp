@@ -6,8 +6,8 @@
 
 #include <optional>
 
-#include "engine/analysis/team.hpp"
 #include "engine/assembly/structure.hpp"
+#include "engine/runtime/team.hpp"
 
 namespace trussengine {
 

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "engine/analysis/fields.hpp"
+#include "engine/results/fields.hpp"
 #include "engine/runtime/buffer.hpp"
 
 namespace trussengine {

@@ -1,4 +1,4 @@
-#include "engine/analysis/accuracy.hpp"
+#include "engine/equations/accuracy.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "engine/analysis/member_forces.hpp"
+#include "engine/results/member_forces.hpp"
 
 namespace trussengine {
 

@@ -1,4 +1,4 @@
-#include "engine/analysis/fields.hpp"
+#include "engine/results/fields.hpp"
 
 #include <type_traits>
 

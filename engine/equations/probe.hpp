@@ -2,7 +2,7 @@
 // In a stable structure it dies away, and how it does so shows how far the solver can be trusted.
 #pragma once
 
-#include "engine/analysis/stability.hpp"
+#include "engine/equations/stability.hpp"
 #include "engine/solver/linear_solver.hpp"
 
 namespace trussengine {

@@ -3,7 +3,7 @@
 
 #include <trussengine/error.hpp>
 
-#include "engine/analysis/stability.hpp"
+#include "engine/equations/stability.hpp"
 
 namespace trussengine {
 

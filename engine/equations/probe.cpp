@@ -1,4 +1,4 @@
-#include "engine/analysis/probe.hpp"
+#include "engine/equations/probe.hpp"
 
 #include <utility>
 
