@@ -9,7 +9,7 @@
 namespace trussengine::mpi {
 namespace {
 
-/// By node: its bars, and its beams numbered after all bars.
+/// By node: its elements, numbered through the bars, the beams and the general ones.
 Graph elements_at_nodes(const Structure& structure) {
   return group_pairs(structure.nodes(), [&](const auto& emit) {
     Index number = 0;
@@ -19,6 +19,7 @@ Graph elements_at_nodes(const Structure& structure) {
     };
     std::for_each(structure.bars.elements.begin(), structure.bars.elements.end(), add);
     std::for_each(structure.beams.elements.begin(), structure.beams.elements.end(), add);
+    std::for_each(structure.generals.elements.begin(), structure.generals.elements.end(), add);
   });
 }
 
@@ -26,8 +27,8 @@ Graph elements_at_nodes(const Structure& structure) {
 double typical_stiffness(const Structure& structure, const Ranks& ranks) {
   std::array<double, 2> sums{};  // of exponents, and of ones
   structure.for_elements(0, structure.nodes(), [&](const auto& element, Index /*member*/) {
-    if (element.axial > 0) {
-      sums = {sums[0] + std::ilogb(element.axial), sums[1] + 1};
+    if (axial_stiffness(element) > 0) {
+      sums = {sums[0] + std::ilogb(axial_stiffness(element)), sums[1] + 1};
     }
   });
   ranks.add_up(sums);
@@ -118,6 +119,7 @@ void SharedMatrix::fill_rows(Mat matrix, double shift) const {
   const DiagonalBlocks diagonal(structure_);
   const Graph elements = elements_at_nodes(structure_);
   const auto bars = std::ssize(structure_.bars.elements);
+  const auto beams = std::ssize(structure_.beams.elements);
   std::vector<PetscInt> columns;
   std::vector<double> values;  // Stride rows across those columns
   for (const Index node : own_) {
@@ -157,7 +159,8 @@ void SharedMatrix::fill_rows(Mat matrix, double shift) const {
       if (number < bars) {
         add_element(structure_.bars.elements[number]);
       } else if constexpr (Stride == 6) {
-        add_element(structure_.beams.elements[number - bars]);
+        number < bars + beams ? add_element(structure_.beams.elements[number - bars])
+                              : add_element(structure_.generals.elements[number - bars - beams]);
       }
     }
     check(MatSetValuesBlocked(matrix, 1, &block_[node], static_cast<PetscInt>(columns.size()), columns.data(),

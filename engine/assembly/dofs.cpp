@@ -137,6 +137,7 @@ DofMap number_dofs(const Model& model, std::span<const Support> supports) {
   const Members& members = model.members;
   const unsigned possible = model.dimension == 2 ? plane_dofs : all_dofs;
   DofMap dofs;
+  dofs.possible = possible;
   dofs.nodes = filled(model.nodes.size(), NodeDofs{});
 
   std::vector<std::size_t> released;

@@ -30,6 +30,7 @@ struct NodeDofs {
 
 struct DofMap {
   int stride = 3;  // numbers a node in a vector over the nodes: 6 if any beam or rotation exists
+  unsigned possible = all_dofs;  // those of a plane, in a plane model
   Buffer<NodeDofs> nodes;
   std::vector<NodeAxes> axes{NodeAxes{}};
 

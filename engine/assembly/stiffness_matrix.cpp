@@ -5,8 +5,6 @@
 namespace trussengine {
 namespace {
 
-constexpr std::size_t packed_at(std::size_t row, std::size_t column) { return row * (row + 1) / 2 + column; }
-
 template <int Stride>
 void add_diagonal_blocks(const Structure& structure, double* values) {
   structure.schedule.forward([&](std::size_t begin, std::size_t end) {

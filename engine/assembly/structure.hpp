@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine/assembly/dofs.hpp"
-#include "engine/element/stiffness.hpp"
+#include "engine/element/general.hpp"
 #include "engine/sparse/schedule.hpp"
 
 namespace trussengine {
@@ -37,6 +37,7 @@ struct Structure {
   Schedule schedule;
   ElementRows<Bar> bars;
   ElementRows<Beam> beams;
+  ElementRows<General> generals;
   std::vector<Spring> springs;
   double typical_length = 1;  // the mean member's: what makes a rotation comparable to a translation
   double diagonal = 1;        // of the bounding box
@@ -44,11 +45,14 @@ struct Structure {
   [[nodiscard]] std::size_t nodes() const { return model_node.size(); }
   [[nodiscard]] int stride() const { return dofs.stride; }
   [[nodiscard]] std::size_t vector_size() const { return nodes() * stride(); }
+  [[nodiscard]] std::size_t elements() const {
+    return bars.elements.size() + beams.elements.size() + generals.elements.size();
+  }
   [[nodiscard]] std::int64_t unknowns() const;
   [[nodiscard]] std::size_t bytes() const;
 
-  /// Calls visit(element, member) for the bars and then the beams that nodes [begin, end) own.
-  /// With Stride 3 there are no beams, and `visit` need not take one.
+  /// Calls visit(element, member) for the bars, beams and general elements that nodes [begin, end) own.
+  /// With Stride 3 there are only bars, and `visit` need take nothing else.
   template <int Stride = 6, class Visit>
   void for_elements(std::size_t begin, std::size_t end, const Visit& visit) const {
     const auto walk = [&](const auto& rows) {
@@ -61,12 +65,28 @@ struct Structure {
     walk(bars);
     if constexpr (Stride == 6) {
       walk(beams);
+      walk(generals);
     }
   }
 };
 
 /// Throws Error(invalid) for a member whose stiffness leaves the range of a double.
 Structure build_structure(const Model& model, const DofMap& dofs, std::span<const Support> supports);
+
+/// Nodes and elements in any order. They stand in for a model: a node's row is its place here, and
+/// the members are the bars, then the beams, then the general elements.
+struct StructureParts {
+  Buffer<Vec3> coordinates;
+  DofMap dofs;
+  Buffer<Bar> bars;
+  Buffer<Beam> beams;
+  Buffer<General> generals;
+  std::vector<Spring> springs;
+  double typical_length = 1;
+  double diagonal = 1;
+};
+/// Several elements may join the same two nodes, but none a node to itself.
+Structure build_structure(const StructureParts& parts);
 
 /// Gives every member and spring a like stiffness. A mechanism stays one, but the contrasts that
 /// could hide it are gone.

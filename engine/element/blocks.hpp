@@ -1,7 +1,7 @@
 // A member's stiffness as node blocks in global axes, made when needed and never stored.
 #pragma once
 
-#include "engine/element/stiffness.hpp"
+#include "engine/element/general.hpp"
 
 namespace trussengine {
 
@@ -58,6 +58,15 @@ Block<Size> stiffness_block(const Beam& beam, int row, int column) {
     }
   }
   return block;
+}
+
+/// Out of line, which keeps the flattened kernels small.
+Block<6> general_block(const General& element, int row, int column);
+
+template <int Size>
+Block<Size> stiffness_block(const General& element, int row, int column) {
+  static_assert(Size == 6);
+  return general_block(element, row, column);
 }
 
 }  // namespace trussengine

@@ -63,6 +63,9 @@ struct Rigidity {
 };
 Rigidity rigidity(const Model& model, std::size_t member, const BendingPlane& plane);
 
+inline double axial_stiffness(const Bar& bar) { return bar.axial; }
+inline double axial_stiffness(const Beam& beam) { return beam.axial; }
+
 // In the kernels below T is double, or a short vector that holds several load cases.
 // `first` and `second` point at a node's ux..rz, or its forces, in global axes.
 
@@ -76,9 +79,10 @@ T deformation(const Bar& bar, const T* first, const T* second) {
   return along<T>(bar.x, second[0] - first[0], second[1] - first[1], second[2] - first[2]);
 }
 
-inline Vec3 z_axis(const Beam& beam) {
-  const Vec3& x = beam.x;
-  const Vec3& y = beam.y;
+template <class Element>
+Vec3 z_axis(const Element& element) {
+  const Vec3& x = element.x;
+  const Vec3& y = element.y;
   return {x[1] * y[2] - x[2] * y[1], x[2] * y[0] - x[0] * y[2], x[0] * y[1] - x[1] * y[0]};
 }
 

@@ -125,11 +125,18 @@ Graph connected_parts(const Structure& structure) {
 /// A fixed rotation restrains a part only through a beam.
 std::vector<bool> nodes_with_beams(const Structure& structure) {
   std::vector<bool> found(structure.nodes());
-  for (const Beam& beam : structure.beams.elements) {
-    found[beam.nodes[0]] = found[beam.nodes[1]] = true;
-  }
+  const auto mark = [&](const auto& element) { found[element.nodes[0]] = found[element.nodes[1]] = true; };
+  std::for_each(structure.beams.elements.begin(), structure.beams.elements.end(), mark);
+  std::for_each(structure.generals.elements.begin(), structure.generals.elements.end(), mark);
   return found;
 }
+
+/// What an element's deformations are set against.
+template <class Element>
+double gauge_length(const Structure& structure, const Element& element) {
+  return norm(structure.coordinates[element.nodes[1]] - structure.coordinates[element.nodes[0]]);
+}
+double gauge_length(const Structure& /*structure*/, const General& element) { return element.length; }
 
 }  // namespace
 
@@ -159,7 +166,7 @@ double strain_ratio(const Structure& structure, const Vector& motion, const Team
       const auto [i, j] = element.nodes;
       const Vec6 first = node_values(motion.data(), stride, i);
       const Vec6 second = node_values(motion.data(), stride, j);
-      const double length = norm(structure.coordinates[j] - structure.coordinates[i]);
+      const double length = gauge_length(structure, element);
       most.raise(deformation_size(element, deformation(element, first.data(), second.data())) / length,
                  norm(linear_part(second) - linear_part(first)) / length);
     });

@@ -35,7 +35,7 @@ void give_up(std::span<System> systems);
 /// The bytes that one product with K reads and writes, at the least.
 inline std::size_t product_traffic(const Structure& structure) {
   return structure.bars.elements.size() * sizeof(Bar) + structure.beams.elements.size() * sizeof(Beam) +
-         3 * structure.vector_size() * sizeof(Pair);
+         structure.generals.elements.size() * sizeof(General) + 3 * structure.vector_size() * sizeof(Pair);
 }
 
 /// The iteration's own vectors.

@@ -20,7 +20,7 @@ double typical_softening(const Structure& structure) {
   const double logs = parallel_sum(beams.size(), [&](std::size_t k) {
     return beams[k].axial > 0 ? std::log(beams[k].axial / soft_axial(beams[k])) : 0;
   });
-  return std::exp(logs / static_cast<double>(beams.size() + structure.bars.elements.size()));
+  return std::exp(logs / static_cast<double>(structure.elements()));
 }
 
 template <class Term>

@@ -131,8 +131,9 @@ ScaledMatrix<Real, Size> finest_level(const Structure& structure, Geometry<Real,
   geometry.active = structure.sizes;
   stiffness = parallel_max(nodes, [&](std::size_t node) {
     double most = 0;
-    structure.for_elements(
-        node, node + 1, [&](const auto& element, Index /*member*/) { most = std::max(most, element.axial); });
+    structure.for_elements(node, node + 1, [&](const auto& element, Index /*member*/) {
+      most = std::max(most, axial_stiffness(element));
+    });
     return most;
   });
   stiffness = stiffness > 0 ? stiffness : 1;

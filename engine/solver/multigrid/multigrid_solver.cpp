@@ -52,19 +52,18 @@ std::unique_ptr<Preconditioner> make_hierarchy(const Structure& structure, multi
 /// Single precision halves the memory traffic. It needs a model large enough to gain from that, and
 /// stiffnesses and lengths well within its range.
 bool suits_single_precision(const Structure& structure) {
-  const auto range = [&](std::size_t node) {
-    double contrast = 0;
-    const double first = structure.bars.elements.empty() ? structure.beams.elements[0].axial
-                                                         : structure.bars.elements[0].axial;
-    structure.for_elements(node, node + 1, [&](const auto& element, Index /*member*/) {
-      contrast = element.axial > 0 && first > 0
-                     ? std::max({contrast, element.axial / first, first / element.axial})
-                     : contrast;
+  const auto largest = [&](bool inverse) {
+    return parallel_max(structure.nodes(), [&](std::size_t node) {
+      double most = 0;
+      structure.for_elements(node, node + 1, [&](const auto& element, Index /*member*/) {
+        const double axial = axial_stiffness(element);
+        most = std::max(most, inverse && axial > 0 ? 1 / axial : axial);
+      });
+      return most;
     });
-    return contrast;
   };
   return structure.unknowns() > 10000 && std::abs(std::log10(structure.typical_length)) < 9 &&
-         parallel_max(structure.nodes(), range) < 1e8;
+         largest(false) * largest(true) < 1e8;
 }
 
 std::uint64_t hierarchy_bytes(const Structure& structure, std::size_t real) {
