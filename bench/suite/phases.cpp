@@ -4,7 +4,7 @@
 
 #include "bench/suite/suite.hpp"
 #include "engine/assembly/forces.hpp"
-#include "engine/assembly/stiffness_matrix.hpp"
+#include "engine/assembly/stiffness_blocks.hpp"
 #include "engine/equations/stability.hpp"
 #include "engine/solver/cholesky/cholesky.hpp"
 #include "engine/solver/multigrid/multigrid_solver.hpp"
@@ -30,17 +30,16 @@ class Stages {
                      : cholesky_.emplace(structure().graph, structure().sizes, structure().coordinates,
                                          thread_count());
   }
-  Cholesky& assembled() {
-    const DiagonalBlocks diagonal(structure());
-    ordered().assemble(
-        [&](const BlockPattern& pattern) { return assemble_stiffness(structure(), diagonal, pattern, 0); });
-    return ordered();
+  void factorise() {
+    const StiffnessBlocks blocks(structure(), 0);
+    factorised_ = ordered().factorise(std::cref(blocks));
   }
   Cholesky& factorised() {
-    factorised_ = factorised_ || assembled().factorise();
+    if (!factorised_) {
+      factorise();
+    }
     return ordered();
   }
-  void note_factorised(bool done) { factorised_ = done; }
 
   [[nodiscard]] const std::string& path() const { return path_; }
 
@@ -121,8 +120,8 @@ void time_eigen_triplets(benchmark::State& state, Stages& stages) {
 }
 
 void time_factorise(benchmark::State& state, Stages& stages) {
-  Cholesky& cholesky = stages.assembled();
-  timed(state, [&] { stages.note_factorised(cholesky.factorise()); });
+  const Cholesky& cholesky = stages.ordered();
+  timed(state, [&] { stages.factorise(); });
   state.counters["flops_per_second"] = {cholesky.flops(), benchmark::Counter::kIsRate};
 }
 

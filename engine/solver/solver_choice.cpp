@@ -104,7 +104,7 @@ ChosenSolver::~ChosenSolver() = default;
 
 std::uint64_t ChosenSolver::analyse_direct() {
   monitor_.start("order");
-  direct_ = std::make_unique<DirectSolver>(structure_, monitor_);
+  direct_ = std::make_unique<DirectSolver>(structure_, memory_, monitor_);
   return direct_->bytes(memory_.systems);
 }
 

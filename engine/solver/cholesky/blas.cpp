@@ -76,8 +76,6 @@ std::string prepare_blas() {
   return name;
 }
 
-bool blas_allows_callers() { return openblas_threading() >= Threading::pthreads; }
-
 BlasThreads::BlasThreads(int threads) {
   prepare_blas();
   static const auto get = symbol<int()>("openblas_get_num_threads");

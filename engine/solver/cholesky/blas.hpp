@@ -10,9 +10,6 @@ namespace trussengine {
 /// an older one and OPENBLAS_CORETYPE is unset. Returns the library's and the kernel's name.
 std::string prepare_blas();
 
-/// Whether several threads may each call the BLAS, with one thread for each call.
-bool blas_allows_callers();
-
 /// Sets the BLAS's threads for the whole process while it lives.
 class BlasThreads {
  public:

@@ -1,61 +1,56 @@
-// Sparse Cholesky of a matrix of node blocks, on CHOLMOD.
+// Sparse Cholesky of a symmetric matrix of node blocks, with up to 6 unknowns a node.
 //
-// A domain d with interior i and border b, which is part of the interface s, factorises
-//   [K_ii K_ib; K_bi K_bb] = [L 0; M T] [L 0; M T]ᵀ,
-// so T Tᵀ - K_bb is what eliminating its interior adds to K_ss. All domains do that at once, and
-// the sum is then factorised by all threads together.
+// Objects share nothing. One that is given a single thread works on its caller's, so any number of those
+// may be made, factorised and used at once.
 #pragma once
 
-#include <functional>
-#include <memory>
 #include <trussengine/solve.hpp>
+#include <variant>
 
 #include "engine/solver/cholesky/plan.hpp"
-#include "engine/sparse/lower_matrix.hpp"
+#include "engine/solver/cholesky/substitution.hpp"
 
 namespace trussengine {
 
+/// How L is kept; it is always computed and applied in double precision. Rounding it to floats halves its
+/// memory. L Lᵀ stays positive definite, and a solve errs by about 1e-7 of the root of the condition number.
+enum class Storage { floats, doubles };
+
 class Cholesky {
  public:
-  /// Orders and analyses; takes no memory for the factor yet.
+  /// Orders and analyses; takes no memory for the factor yet. The graph is symmetric, without repeats.
+  /// Nodes of size 0 are left out. `points` may be empty.
   Cholesky(const Graph& graph, std::span<const std::uint8_t> sizes, std::span<const Vec3> points,
            int threads);
-  ~Cholesky();
-  Cholesky(const Cholesky&) = delete;
-  Cholesky& operator=(const Cholesky&) = delete;
+  /// The same, in a given order.
+  Cholesky(const Graph& graph, std::span<const std::uint8_t> sizes, const CholeskyPlan& plan, int threads);
 
   [[nodiscard]] const std::string& ordering() const { return ordering_; }
-  [[nodiscard]] std::size_t domains() const;
-  [[nodiscard]] std::int64_t entries() const;
+  /// As stored, with the zeros that larger fronts bring.
+  [[nodiscard]] std::int64_t entries() const { return fronts_.entries; }
   [[nodiscard]] double flops() const;
-  /// Bytes that stay once it is factorised, and those that the matrix takes on top until then.
-  [[nodiscard]] std::size_t factor_bytes() const;
-  [[nodiscard]] std::size_t matrix_bytes() const;
 
-  /// Takes the principal submatrix for each pattern that it needs, from several threads at once.
-  void assemble(const std::function<LowerMatrix(const BlockPattern&)>& submatrix);
-  /// Uses up the assembled matrix. False if that is not positive definite.
-  [[nodiscard]] bool factorise();
+  /// Bytes that stay once it is factorised; at the peak on the way there; and what a solve adds to the first.
+  [[nodiscard]] std::size_t factor_bytes(Storage storage) const;
+  [[nodiscard]] std::size_t peak_bytes(Storage storage) const;
+  [[nodiscard]] std::size_t solve_bytes(std::size_t columns) const;
 
-  /// load(node, column, unknowns) writes a node's right-hand side, and store receives its solution.
-  /// A node's load comes before its store.
-  using Load = std::function<void(Index, std::size_t, double*)>;
-  using Store = std::function<void(Index, std::size_t, const double*)>;
-  void solve(std::size_t columns, const Load& load, const Store& store);
+  /// False if the matrix is not positive definite; there is then no factor. It may be called again for any
+  /// matrix on the same graph. `progress` receives the share of the work done, on the calling thread.
+  [[nodiscard]] bool factorise(const MatrixBlocks& blocks, Storage storage = Storage::doubles,
+                               const std::function<void(double)>& progress = {});
+
+  void solve(std::size_t columns, const LoadUnknowns& load, const StoreUnknowns& store);
 
  private:
-  struct Part;
-  using Sheets = std::vector<Buffer<double>>;  // a group of right-hand sides, for each part
-
-  void add_domain_updates();
-  template <int Sides>
-  void solve_sides(std::size_t first, std::size_t count, const Load& load, const Store& store,
-                   Sheets& x) const;
+  [[nodiscard]] std::size_t index_bytes() const;
 
   std::string ordering_;
-  int threads_;
-  std::vector<Part> parts_;     // the domains, then the interface
-  std::vector<Sheets> sheets_;  // kept between solves, since fresh memory is slow
+  Fronts fronts_;
+  Branches branches_;
+  Substitution substitution_;
+  std::variant<std::monostate, Factor<float>, Factor<double>> factor_;
+  Buffer<double> sheet_;
 };
 
 void record_factor(const Cholesky& cholesky, Statistics& statistics);

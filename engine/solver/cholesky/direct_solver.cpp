@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "engine/assembly/forces.hpp"
-#include "engine/assembly/stiffness_matrix.hpp"
+#include "engine/assembly/stiffness_blocks.hpp"
 #include "engine/solver/conjugate_gradients.hpp"
 
 namespace trussengine {
@@ -31,7 +31,9 @@ class FactorPreconditioner : public Preconditioner {
       }
     };
     cholesky_.solve(2, load, store);
-    return std::inner_product(z_.begin(), z_.end(), r, Pair{});
+    return parallel_reduce(
+        z_.size(), Pair{}, [&](Pair& sum, std::size_t k) { sum += z_[k] * r[k]; },
+        [](Pair& sum, Pair part) { sum += part; });
   }
 
   void update_direction(Pair* p, Pair beta) override {
@@ -46,16 +48,32 @@ class FactorPreconditioner : public Preconditioner {
 
 }  // namespace
 
-DirectSolver::DirectSolver(const Structure& structure, Monitor& monitor)
+DirectSolver::DirectSolver(const Structure& structure, const MemoryBudget& memory, Monitor& monitor,
+                           std::optional<Storage> storage)
     : structure_(structure),
+      memory_(memory),
       monitor_(monitor),
-      cholesky_(structure.graph, structure.sizes, structure.coordinates, thread_count()) {}
+      cholesky_(structure.graph, structure.sizes, structure.coordinates, thread_count()),
+      storage_(storage ? *storage : best_storage()) {}
 
-std::size_t DirectSolver::bytes(std::size_t systems) const {
-  const std::size_t solving = (systems + 7) / 8 * 8 * structure_.vector_size() * sizeof(double);
-  const std::size_t iterating = conjugate_gradient_bytes(structure_) * 3 / 2;
-  return cholesky_.factor_bytes() +
-         std::max({cholesky_.matrix_bytes(), systems > 2 ? solving : 0, iterating});
+/// Floats save memory, and the time to take it from the system, but each solve needs a few iterations.
+Storage DirectSolver::best_storage() const {
+  constexpr std::size_t large = 2'000'000'000;
+  constexpr std::size_t least_worth_rounding = 200'000'000;
+  const std::size_t bytes = cholesky_.factor_bytes(Storage::doubles);
+  const bool fits = memory_.fits(bytes_with(Storage::doubles, memory_.systems));
+  return (fits ? bytes > large && memory_.systems <= 2 : bytes > least_worth_rounding) ? Storage::floats
+                                                                                       : Storage::doubles;
+}
+
+std::size_t DirectSolver::bytes(std::size_t systems) const { return bytes_with(storage_, systems); }
+
+std::size_t DirectSolver::bytes_with(Storage storage, std::size_t systems) const {
+  const std::size_t iterating =
+      conjugate_gradient_bytes(structure_) + structure_.vector_size() * sizeof(Pair);
+  const std::size_t solving = cholesky_.solve_bytes(storage == Storage::floats ? 2 : systems) + iterating;
+  return std::max(cholesky_.peak_bytes(storage) + StiffnessBlocks::bytes(structure_),
+                  cholesky_.factor_bytes(storage) + solving);
 }
 
 void DirectSolver::factorise() {
@@ -63,14 +81,9 @@ void DirectSolver::factorise() {
   // shift that gets past it leaves a factor that serves to tell the two apart.
   for (const double shift : {0.0, 1e-14, 1e-12, 1e-9, 1e-5}) {
     monitor_.start("assemble");
-    {
-      const DiagonalBlocks diagonal(structure_);
-      cholesky_.assemble([&](const BlockPattern& pattern) {
-        return assemble_stiffness(structure_, diagonal, pattern, shift);
-      });
-    }
+    const StiffnessBlocks blocks(structure_, shift);
     monitor_.start("factorise");
-    if (cholesky_.factorise()) {
+    if (cholesky_.factorise(std::cref(blocks), storage_, [&](double done) { monitor_.progress(done); })) {
       factorised_ = true;
       return;
     }
@@ -85,9 +98,11 @@ void DirectSolver::solve(std::span<System> systems) {
     factorise();
   }
   monitor_.start("solve");
-  if (iterate_) {
+  // A factor of floats is no direct solver: the analysis would take its error for a measure of K's
+  // condition. As a preconditioner it answers to the same tests as any other.
+  if (iterate_ || storage_ == Storage::floats) {
     FactorPreconditioner preconditioner(structure_, cholesky_);
-    conjugate_gradients(structure_, preconditioner, systems, {100, false}, monitor_);
+    conjugate_gradients(structure_, preconditioner, systems, {iterate_ ? 100 : 20, false}, monitor_);
     return;
   }
   const DofMap& dofs = structure_.dofs;
@@ -102,6 +117,17 @@ void DirectSolver::solve(std::span<System> systems) {
       });
 }
 
-bool DirectSolver::strengthen() { return !std::exchange(iterate_, true); }
+bool DirectSolver::strengthen() {
+  if (storage_ == Storage::doubles) {
+    return !std::exchange(iterate_, true);
+  }
+  const std::size_t needed = bytes_with(Storage::doubles, memory_.systems);
+  memory_.require(needed, "the Cholesky solve, for which single precision proved too coarse,",
+                  "free some memory, or raise the limit");
+  monitor_.statistics.predicted_memory = memory_.peak(needed);
+  storage_ = Storage::doubles;
+  factorised_ = false;
+  return true;
+}
 
 }  // namespace trussengine

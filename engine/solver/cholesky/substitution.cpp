@@ -5,160 +5,267 @@
 namespace trussengine {
 namespace {
 
-using Two = double __attribute__((vector_size(16), aligned(8), may_alias));
+constexpr std::size_t most_sides = 8;  // in one pass over the factor
+constexpr Index group_size = Strip::width * Strip::rows;
+constexpr Index read_ahead = 2048;  // bytes
+
 using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
 
-/// One row of the right-hand sides.
-template <int Sides>
-struct SideRow;
+[[gnu::always_inline]] inline Four& four_at(double* values) { return *reinterpret_cast<Four*>(values); }
 
-template <>
-struct SideRow<2> {
-  Two values;
-  void add(double factor, const SideRow& other) { values += factor * other.values; }
+/// A group of rows of a strip.
+struct StripGroup {
+  Four first;
+  Four second;
+  Four third;
+
+  template <class Real>
+  [[gnu::always_inline]] explicit StripGroup(const Real* l)
+      : first{l[0], l[1], l[2], l[3]}, second{l[4], l[5], l[6], l[7]}, third{l[8], l[9], l[10], l[11]} {}
 };
 
-template <>
-struct SideRow<8> {
-  Four low;
-  Four high;
-  void add(double factor, const SideRow& other) {
-    low += factor * other.low;
-    high += factor * other.high;
+/// For two sides, u and v, which run over the front's rows up to `end`.
+template <class Real>
+[[gnu::always_inline]] inline void forward_strip(const Real* l, Index column, Index end, double* u,
+                                                 double* v) {
+  const auto solve = [l](double* x) {
+    x[0] *= l[0];
+    x[1] = (x[1] - l[1] * x[0]) * l[2];
+    x[2] = (x[2] - l[3] * x[0] - l[4] * x[1]) * l[5];
+    return std::array{x[0], x[1], x[2]};
+  };
+  const std::array<double, 3> a = solve(u + column);
+  const std::array<double, 3> b = solve(v + column);
+  l += Strip::head;
+  for (Index row = Strip::first_row(column); row < end; row += Strip::rows, l += group_size) {
+    __builtin_prefetch(l + read_ahead / sizeof(Real));
+    const StripGroup group(l);
+    four_at(u + row) = four_at(u + row) - group.first * a[0] - group.second * a[1] - group.third * a[2];
+    four_at(v + row) = four_at(v + row) - group.first * b[0] - group.second * b[1] - group.third * b[2];
+  }
+}
+
+/// From the last row up, so that the whole pass reads the factor in one direction.
+template <class Real>
+[[gnu::always_inline]] inline void back_strip(const Real* l, Index column, Index end, double* u, double* v) {
+  const Index first = Strip::first_row(column);
+  Four sums[6] = {};
+  for (Index row = end - Strip::rows; row >= first; row -= Strip::rows) {
+    const Real* values = l + Strip::head + Offset{row - first} * Strip::width;
+    __builtin_prefetch(values - read_ahead / sizeof(Real));
+    const StripGroup group(values);
+    sums[0] += group.first * four_at(u + row);
+    sums[1] += group.second * four_at(u + row);
+    sums[2] += group.third * four_at(u + row);
+    sums[3] += group.first * four_at(v + row);
+    sums[4] += group.second * four_at(v + row);
+    sums[5] += group.third * four_at(v + row);
+  }
+#pragma GCC unroll 2
+  for (int side = 0; side < 2; ++side) {
+    double* x = (side == 0 ? u : v) + column;
+    const auto rest = [&](int k) {
+      const Four& sum = sums[3 * side + k];
+      return x[k] - ((sum[0] + sum[2]) + (sum[1] + sum[3]));
+    };
+    x[2] = rest(2) * l[5];
+    x[1] = (rest(1) - l[4] * x[2]) * l[2];
+    x[0] = (rest(0) - l[3] * x[2] - l[1] * x[1]) * l[0];
+  }
+}
+
+/// One pass forward and back. A front's vector holds its sides one after the other.
+template <class Real>
+struct SidesPass {
+  const Fronts& fronts;
+  const Factor<Real>& factor;
+  const std::vector<Offset>& vector_start;
+  std::size_t first_column;
+  std::size_t count;
+  std::size_t sides;  // the count, made even
+  double* halfway;    // L⁻¹ b, by front and then by side
+  double* vectors;
+
+  [[nodiscard]] double* vector_of(Index front) const { return vectors + vector_start[front] * sides; }
+
+  /// Calls link(own, child's) for each number of the children's borders.
+  template <class Link>
+  void for_children(Index index, const Link& link) const {
+    const Front& front = fronts.list[index];
+    for (Index k = front.first_child; k >= 0; k = fronts.list[k].next_sibling) {
+      const Front& child = fronts.list[k];
+      const Index* into = fronts.rows_in_parent(child).data();
+      const std::size_t height = front.height();
+      const std::size_t child_height = child.height();
+      for (std::size_t side = 0; side < sides; side += 2) {
+        double* own = vector_of(index) + side * height;
+        double* border = vector_of(k) + side * child_height + child.border_row();
+        for (Index r = 0; r < child.border; ++r) {
+          link(own[into[r]], border[r]);
+          link(own[height + into[r]], border[child_height + r]);
+        }
+      }
+    }
+  }
+
+  /// Calls visit(node, column, its rows of the vector, their scale, their number) for the pivots.
+  template <class Visit>
+  void for_pivots(Index index, const Visit& visit) const {
+    const Front& front = fronts.list[index];
+    for (Index position = front.nodes.begin; position < front.nodes.end; ++position) {
+      double* x = vector_of(index) + fronts.row_of(front, position);
+      for (std::size_t side = 0; side < count; ++side, x += front.height()) {
+        visit(fronts.nodes[position], first_column + side, x, &factor.scale[fronts.first[position]],
+              fronts.size_at(position));
+      }
+    }
+  }
+
+  void forward(Index index, const LoadUnknowns& load) const {
+    const Front& front = fronts.list[index];
+    const std::size_t height = front.height();
+    double* x = vector_of(index);
+    std::fill_n(x, height * sides, 0.0);
+    for_pivots(index, [&](Index node, std::size_t column, double* own, const double* scale, int size) {
+      std::array<double, 6> values{};
+      load(node, column, values.data());
+      std::transform(scale, scale + size, values.data(), own, std::multiplies<>());
+    });
+    for_children(index, [](double& own, double child) { own += child; });
+    vectorised([&] {
+      const Real* strip = factor.strips.data() + front.values;
+      for (Index column = 0; column < front.width; column += Strip::width) {
+        for (std::size_t side = 0; side < sides; side += 2) {
+          forward_strip(strip, column, front.stored_height(), x + side * height, x + (side + 1) * height);
+        }
+        strip += front.strip_size(column);
+      }
+    });
+    for (std::size_t side = 0; side < sides; ++side) {
+      std::copy_n(x + side * height, front.width, halfway_of(front, side));
+    }
+  }
+
+  void back(Index index, const StoreUnknowns& store) const {
+    const Front& front = fronts.list[index];
+    const std::size_t height = front.height();
+    double* x = vector_of(index);
+    for (std::size_t side = 0; side < sides; ++side) {
+      double* own = x + side * height;
+      std::fill(std::copy_n(halfway_of(front, side), front.width, own), own + front.border_row(), 0.0);
+      std::fill(own + front.border_row() + front.border, own + height, 0.0);
+    }
+    vectorised([&] {
+      const Real* strip = factor.strips.data() + front.values + front.stored_before(front.width);
+      for (Index column = round_up(front.width, Strip::width); (column -= Strip::width) >= 0;) {
+        strip -= front.strip_size(column);
+        for (std::size_t side = 0; side < sides; side += 2) {
+          back_strip(strip, column, front.stored_height(), x + side * height, x + (side + 1) * height);
+        }
+      }
+    });
+    for_children(index, [](double own, double& child) { child = own; });
+    for_pivots(index, [&](Index node, std::size_t column, const double* own, const double* scale, int size) {
+      std::array<double, 6> values{};
+      std::transform(scale, scale + size, own, values.data(), std::multiplies<>());
+      store(node, column, values.data());
+    });
+  }
+
+  [[nodiscard]] double* halfway_of(const Front& front, std::size_t side) const {
+    return halfway + fronts.first[front.nodes.begin] * sides + side * front.width;
   }
 };
 
-template <class Row>
-Row scaled(double factor, const Row& row) {
-  Row product{};
-  product.add(factor, row);
-  return product;
-}
-
-/// Calls panel(std::integral_constant<int, count>) for 1 to 4 columns.
-template <class Panel>
-void with_panel(Offset count, const Panel& panel) {
-  if (count >= 4) {
-    panel(std::integral_constant<int, 4>());
-  } else if (count == 3) {
-    panel(std::integral_constant<int, 3>());
-  } else if (count == 2) {
-    panel(std::integral_constant<int, 2>());
-  } else {
-    panel(std::integral_constant<int, 1>());
-  }
-}
-
-/// Calls body(row) for the rows from `first`, and meanwhile asks for the panel that comes next.
-/// Columns are too short for the processor to notice that they are read in turn.
-template <int Count, class Body>
-void for_rows(Offset first, Offset height, const double* next_panel, const Body& body) {
-  for (Offset r = first; r < height; ++r) {
-    __builtin_prefetch(next_panel + r * Count);
-    body(r);
-  }
-}
-
-/// `l` points at column `first` of a supernode, and `work` has the supernode's rows.
-template <int Count, class Row>
-void forward_panel(const double* l, Offset height, Offset first, Row* work) {
-  std::array<Row, Count> minus_x;
-#pragma GCC unroll 4
-  for (int c = 0; c < Count; ++c) {
-    Row row = work[first + c];
-#pragma GCC unroll 4
-    for (int k = 0; k < c; ++k) {
-      row.add(l[k * height + first + c], minus_x[k]);
-    }
-    work[first + c] = scaled(1 / l[c * height + first + c], row);
-    minus_x[c] = scaled(-1, work[first + c]);
-  }
-  for_rows<Count>(first + Count, height, l + 2 * Count * height, [&](Offset r) {
-    Row row = work[r];
-#pragma GCC unroll 4
-    for (int c = 0; c < Count; ++c) {
-      row.add(l[c * height + r], minus_x[c]);
-    }
-    work[r] = row;
-  });
-}
-
-template <int Count, class Row>
-void back_panel(const double* l, Offset height, Offset first, Row* work) {
-  std::array<Row, Count> sums{};
-  for_rows<Count>(first + Count, height, l - 2 * Count * height, [&](Offset r) {
-    const Row row = work[r];
-#pragma GCC unroll 4
-    for (int c = 0; c < Count; ++c) {
-      sums[c].add(l[c * height + r], row);
-    }
-  });
-#pragma GCC unroll 4
-  for (int c = Count - 1; c >= 0; --c) {
-#pragma GCC unroll 4
-    for (int k = c + 1; k < Count; ++k) {
-      sums[c].add(l[c * height + first + k], work[first + k]);
-    }
-    work[first + c].add(-1, sums[c]);
-    work[first + c] = scaled(1 / l[c * height + first + c], work[first + c]);
-  }
-}
-
-/// Calls solve(values, width, height, work) for each supernode, with its rows of x in `work`.
-template <int Sides, bool Forward, class Solve>
-void for_supernodes(const Supernodes& factor, Offset columns, double* values, const Solve& solve) {
-  auto* x = reinterpret_cast<SideRow<Sides>*>(values);
-  const auto count = static_cast<std::size_t>(
-      std::lower_bound(factor.column, factor.column + factor.count, columns) - factor.column);
-  Offset tallest = 0;
-  for (std::size_t s = 0; s < count; ++s) {
-    tallest = std::max(tallest, factor.height(s));
-  }
-  Buffer<SideRow<Sides>> buffer(tallest);
-  vectorised([&, work = buffer.data()] {
-    for (std::size_t k = 0; k < count; ++k) {
-      const std::size_t s = Forward ? k : count - 1 - k;
-      const Offset* rows = factor.row + factor.row_start[s];
-      const Offset height = factor.height(s);
-      const Offset width = std::min(factor.width(s), columns - factor.column[s]);
-      for (Offset r = 0; r < height; ++r) {
-        work[r] = x[rows[r]];
-      }
-      solve(factor.value + factor.value_start[s], width, height, work);
-      for (Offset r = 0; r < (Forward ? height : width); ++r) {
-        x[rows[r]] = work[r];
-      }
-    }
-  });
-}
+std::size_t sides_for(std::size_t columns) { return std::min(most_sides, columns + columns % 2); }
 
 }  // namespace
 
-template <int Sides>
-void substitute_forward(const Supernodes& factor, Offset columns, double* x) {
-  for_supernodes<Sides, true>(
-      factor, columns, x, [](const double* l, Offset width, Offset height, SideRow<Sides>* work) {
-        for (Offset first = 0; first < width; first += 4) {
-          with_panel(width - first,
-                     [&](auto count) { forward_panel<count>(l + first * height, height, first, work); });
-        }
-      });
+Substitution::Substitution(const Fronts& fronts, const Branches& branches) : tasks_(branches.list) {
+  for (const Index front : branches.trunk) {
+    tasks_.push_back({front, front + 1});
+  }
+  place_vectors(fronts);
+  if (branches.threads > 1) {
+    link_tasks(fronts);
+  }
 }
 
-template <int Sides>
-void substitute_back(const Supernodes& factor, Offset columns, double* x) {
-  for_supernodes<Sides, false>(
-      factor, columns, x, [](const double* l, Offset width, Offset height, SideRow<Sides>* work) {
-        for (Offset first = (width - 1) / 4 * 4; first >= 0; first -= 4) {
-          with_panel(width - first,
-                     [&](auto count) { back_panel<count>(l + first * height, height, first, work); });
-        }
-      });
+/// Tasks share no memory. Within one, the vectors of a front's children follow those of its own generation,
+/// so cousins take the same place in turn.
+void Substitution::place_vectors(const Fronts& fronts) {
+  vector_start_.resize(fronts.list.size());
+  std::vector<Offset> free_from(fronts.list.size());
+  for (const Range task : tasks_) {
+    vector_start_[task.end - 1] = rows_;
+    free_from[task.end - 1] = rows_ += fronts.list[task.end - 1].height();
+    for (Index front = task.end - 1; front > task.begin; --front) {
+      const Index first = fronts.list[front].first_child;
+      Offset next = free_from[front];
+      for (Index child = first; child >= 0; child = fronts.list[child].next_sibling) {
+        vector_start_[child] = next;
+        next += fronts.list[child].height();
+      }
+      for (Index child = first; child >= 0; child = fronts.list[child].next_sibling) {
+        free_from[child] = next;
+      }
+      rows_ = std::max(rows_, next);
+    }
+  }
 }
 
-template void substitute_forward<2>(const Supernodes&, Offset, double*);
-template void substitute_forward<8>(const Supernodes&, Offset, double*);
-template void substitute_back<2>(const Supernodes&, Offset, double*);
-template void substitute_back<8>(const Supernodes&, Offset, double*);
+void Substitution::link_tasks(const Fronts& fronts) {
+  std::vector<int> task_of(fronts.list.size());
+  for (int task = 0; task < std::ssize(tasks_); ++task) {
+    task_of[tasks_[task].end - 1] = task;
+  }
+  upward_.resize(tasks_.size());
+  downward_.resize(tasks_.size());
+  for (int task = 0; task < std::ssize(tasks_); ++task) {
+    if (const Index parent = fronts.list[tasks_[task].end - 1].parent; parent >= 0) {
+      upward_[task].push_back(task_of[parent]);
+      downward_[task_of[parent]].push_back(task);
+    }
+  }
+}
+
+std::size_t Substitution::sheet_size(const Fronts& fronts, std::size_t columns) const {
+  return sides_for(columns) * (rows_ + fronts.first.back());
+}
+
+template <class Real>
+void Substitution::solve(const Fronts& fronts, const Factor<Real>& factor, std::size_t columns,
+                         const LoadUnknowns& load, const StoreUnknowns& store, Buffer<double>& sheet) const {
+  sheet.resize(std::max(sheet.size(), sheet_size(fronts, columns)));
+  // One thread has no trunk, so its tasks are whole trees.
+  const auto run = [&](const std::vector<std::vector<int>>& successors, const auto& task) {
+    if (successors.empty()) {
+      run_tasks(false, tasks_.size(), task);
+    } else {
+      parallel_in_order(successors, task);
+    }
+  };
+  for (std::size_t first = 0; first < columns; first += most_sides) {
+    const std::size_t count = std::min(most_sides, columns - first);
+    const std::size_t sides = sides_for(count);
+    const SidesPass<Real> pass{
+        fronts, factor, vector_start_, first, count, sides, sheet.data() + rows_ * sides, sheet.data()};
+    run(upward_, [&](std::size_t task) {
+      for (Index front = tasks_[task].begin; front < tasks_[task].end; ++front) {
+        pass.forward(front, load);
+      }
+    });
+    run(downward_, [&](std::size_t task) {
+      for (Index front = tasks_[task].end - 1; front >= tasks_[task].begin; --front) {
+        pass.back(front, store);
+      }
+    });
+  }
+}
+
+template void Substitution::solve(const Fronts&, const Factor<float>&, std::size_t, const LoadUnknowns&,
+                                  const StoreUnknowns&, Buffer<double>&) const;
+template void Substitution::solve(const Fronts&, const Factor<double>&, std::size_t, const LoadUnknowns&,
+                                  const StoreUnknowns&, Buffer<double>&) const;
 
 }  // namespace trussengine

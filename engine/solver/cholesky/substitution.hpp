@@ -1,35 +1,39 @@
-// Forward and back substitution with a supernodal factor, for several right-hand sides at once.
-// CHOLMOD's own keeps each right-hand side apart and calls the BLAS, which copies the factor as it
-// goes; these read it once, with each row's right-hand sides side by side in vector registers.
+// Forward and back substitution, for several right-hand sides at once.
+//
+// Each front has a vector over its rows. Going forward it sums its children's borders, as the
+// factorisation sums their updates; going back it fills them in. So no two fronts write to one place, all
+// that do not descend from each other can run at once, and the bits do not depend on the threads.
 #pragma once
 
-#include <array>
-
-#include "engine/sparse/graph.hpp"
+#include "engine/solver/cholesky/multifrontal.hpp"
 
 namespace trussengine {
 
-/// A supernodal factor's arrays. For each supernode: its first column, where its row numbers start,
-/// and where its values start. Those are a dense block, by columns.
-struct Supernodes {
-  std::size_t count;
-  Offset* column;
-  Offset* row_start;
-  Offset* value_start;
-  Offset* row;
-  const double* value;
+/// load(node, column, unknowns) writes a node's right-hand side, and store receives its solution.
+/// A node's load comes before its store. Both have room for 6 numbers.
+using LoadUnknowns = std::function<void(Index, std::size_t, double*)>;
+using StoreUnknowns = std::function<void(Index, std::size_t, const double*)>;
 
-  [[nodiscard]] Offset width(std::size_t s) const { return column[s + 1] - column[s]; }
-  [[nodiscard]] Offset height(std::size_t s) const { return row_start[s + 1] - row_start[s]; }
+class Substitution {
+ public:
+  Substitution(const Fronts& fronts, const Branches& branches);
+
+  /// The size that `solve` gives its sheet.
+  [[nodiscard]] std::size_t sheet_size(const Fronts& fronts, std::size_t columns) const;
+
+  template <class Real>
+  void solve(const Fronts& fronts, const Factor<Real>& factor, std::size_t columns, const LoadUnknowns& load,
+             const StoreUnknowns& store, Buffer<double>& sheet) const;
+
+ private:
+  void place_vectors(const Fronts& fronts);
+  void link_tasks(const Fronts& fronts);
+
+  std::vector<Range> tasks_;              // the branches, and then each front of the trunk
+  std::vector<std::vector<int>> upward_;  // each task's successors going forward; none for one thread
+  std::vector<std::vector<int>> downward_;
+  std::vector<Offset> vector_start_;  // by front, in rows
+  Offset rows_ = 0;
 };
-
-// `x` is unknowns × Sides, by rows; Sides is 2 or 8. Only the factor's first `columns` columns take
-// part: going forward the later rows receive their updates, and going back they are given.
-
-template <int Sides>
-void substitute_forward(const Supernodes& factor, Offset columns, double* x);
-
-template <int Sides>
-void substitute_back(const Supernodes& factor, Offset columns, double* x);
 
 }  // namespace trussengine

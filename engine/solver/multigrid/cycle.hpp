@@ -210,19 +210,22 @@ class Level {
     const BlockRows<Real, Size, Size>& lower = matrix_.lower;
     // A mechanism makes the matrix singular, and rounding may then make it indefinite.
     for (double shift = 8 * std::numeric_limits<Real>::epsilon(); shift < 1e3; shift *= 30) {
-      direct_->assemble([&](const BlockPattern& pattern) {
-        LowerMatrix values = pattern.zero_matrix();
-        for (const Index node : pattern.nodes) {
-          const Index own = pattern.place[node];
-          pattern.add_block(values, own, own, [&](int r, int c) { return r == c ? 1 + shift : 0; });
-          for (Offset k = lower.pattern.start[node]; k < lower.pattern.start[node + 1]; ++k) {
-            pattern.add_block(values, own, pattern.place[lower.pattern.target[k]],
-                              [&](int r, int c) { return lower.blocks[k][r * Size + c]; });
+      const auto blocks = [&](Index row, Index column) {
+        std::array<double, 36> block{};
+        for (int k = 0; k < Size && row == column; ++k) {
+          block[7 * k] = 1 + shift;
+        }
+        // One of the two rows has the block, unless a node is fixed.
+        for (const Index owner : {row, column}) {
+          for (Offset at = lower.pattern.start[owner]; at < lower.pattern.start[owner + 1]; ++at) {
+            for (int k = 0; k < Size * Size && lower.pattern.target[at] == row + column - owner; ++k) {
+              block[owner == row ? k / Size * 6 + k % Size : k % Size * 6 + k / Size] = lower.blocks[at][k];
+            }
           }
         }
-        return values;
-      });
-      if (direct_->factorise()) {
+        return block;
+      };
+      if (direct_->factorise(blocks)) {
         return true;
       }
     }

@@ -1,13 +1,7 @@
-// The automatic choice, the memory limit, and the parts of the direct solver.
+// The automatic choice, and the memory limit.
 #include "engine/solver/solver_choice.hpp"
 
-#include "engine/assembly/forces.hpp"
-#include "engine/assembly/stiffness_matrix.hpp"
 #include "engine/equations/memory.hpp"
-#include "engine/solver/cholesky/cholesky.hpp"
-#include "engine/solver/cholesky/supernodal.hpp"
-#include "engine/sparse/cut_directions.hpp"
-#include "engine/sparse/ordering.hpp"
 #include "tests/unit/engine/checks.hpp"
 #include "tests/unit/engine/models.hpp"
 
@@ -22,65 +16,14 @@ Structure structure_of(const Model& model) {
 /// The choice and the predicted memory, without a solve.
 Statistics plan_solve(const Model& model, const Options& options) {
   const Structure structure = structure_of(model);
+  const ThreadLimit threads(options.threads);
   const MemoryPlan memory(model, options.memory_limit);
   Monitor monitor(options);
   const ChosenSolver solver(structure, options.solver, model.cases.size(), memory.budget(structure), monitor);
   return monitor.finish();
 }
 
-/// The error in z that solving K x = K z leaves, with K z taken from the members.
-double round_trip_error(const Structure& structure, Cholesky& cholesky) {
-  Random random(13);
-  Vector z(structure.vector_size());
-  std::generate(z.begin(), z.end(), [&] { return random.real(); });
-  keep_free(structure, z.data());
-  Vector loads;
-  find_residual(structure, {}, nullptr, z, loads);
-  const DiagonalBlocks diagonal(structure);
-  cholesky.assemble(
-      [&](const BlockPattern& part) { return assemble_stiffness(structure, diagonal, part, 0); });
-  if (!cholesky.factorise()) {
-    return HUGE_VAL;
-  }
-  const std::size_t stride = structure.stride();
-  cholesky.solve(
-      1, [&](Index node, std::size_t, double* x) { structure.dofs.gather(node, &loads[node * stride], x); },
-      [&](Index node, std::size_t, const double* x) {
-        structure.dofs.scatter(node, x, &loads[node * stride]);
-      });
-  std::transform(loads.begin(), loads.end(), z.begin(), z.begin(), std::plus<>());
-  return motion_norm(structure, z);
-}
-
 }  // namespace
-
-TEST_CASE("Cholesky solves a plate in one part or in several domains") {
-  const Structure plate = structure_of(held_and_loaded(braced_block({40, 40, 2}, bar)));
-  for (const int threads : {1, 2, 3, 8}) {
-    Cholesky cholesky(plate.graph, plate.sizes, plate.coordinates, threads);
-    INFO(fmt::format("{} threads, {} domains", threads, cholesky.domains()));
-    expect((cholesky.domains() > 1) == (threads > 1), "a domain for each thread");
-    expect_below(round_trip_error(plate, cholesky), 1e-8, "the error");
-  }
-  Cholesky without_points(plate.graph, plate.sizes, {}, 2);
-  expect(without_points.ordering() == "AMD" || without_points.ordering() == "METIS", "no geometric order");
-  expect_below(round_trip_error(plate, without_points), 1e-8, "the error");
-}
-
-TEST_CASE("each ordering is a permutation, and fills in far less than a band") {
-  constexpr int side = 60;
-  const Structure sheet = structure_of(turned(braced_block({side, side, 1}, bar), Random(14).axes(2)));
-  std::vector<Index> nodes(sheet.nodes() - 7);  // an ordering may be asked for some nodes only
-  std::iota(nodes.begin(), nodes.end(), 0);
-  const CutDirections cuts = find_cut_directions(sheet.graph, sheet.coordinates);
-  for (Buffer<Index> order : {amd_order(sheet.graph, nodes), metis_order(sheet.graph, nodes),
-                              dissection_order(sheet.graph, nodes, sheet.coordinates, cuts.normals)}) {
-    const Buffer<Index> counts = elimination_tree(BlockPattern(sheet.graph, sheet.sizes, order)).count;
-    expect_below(std::accumulate(counts.begin(), counts.end(), 0.0), 0.6 * side * side * side, "the fill");
-    std::sort(order.begin(), order.end());
-    expect(std::equal(order.begin(), order.end(), nodes.begin(), nodes.end()), "a permutation");
-  }
-}
 
 TEST_CASE("a wide thin roof on its corners gets an answer") {
   constexpr int side = 40;
