@@ -5,8 +5,8 @@ find_package(SparseLibraries REQUIRED)
 find_package(TBB REQUIRED)
 
 add_library(trussengine_engine STATIC)
-trussengine_sources(trussengine_engine runtime model generate element sparse assembly solver equations results
-  analysis)
+trussengine_sources(trussengine_engine runtime model generate element sparse assembly reduce solver
+  equations results analysis)
 trussengine_settings(trussengine_engine)
 target_include_directories(trussengine_engine PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(trussengine_engine PRIVATE

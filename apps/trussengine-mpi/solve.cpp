@@ -141,12 +141,11 @@ class SolveRun {
       outputs_.*output = ranks_.any(outputs_.*output);
     }
     const Vec3 centre = bounding_box(part_, ranks_).centre();
+    const Recovery recovery(model, solution, outputs_, part_.own, centre);
     CaseResult result;
     for (std::size_t index = 0, count = result_count(model); index < count; ++index) {
       app::show_progress("recover and write", static_cast<double>(index) / static_cast<double>(count));
-      conclude(
-          ranks_.merged(recover_part(model, solution, index, outputs_, part_.own, centre, ranks_, result)),
-          centre, result);
+      conclude(ranks_.merged(recovery.recover_part(index, ranks_, result)), centre, result);
       outcome_.warn(result.warnings);
       summary_.results.push_back({result.name, ranks_.merged(app::summarise(model, result))});
       clock_.end("recover");

@@ -33,8 +33,8 @@ void export_equations(const Model& model, const ExplainCall& call, Outcome& outc
 void show_working(const Model& model, const ExplainCall& call, Outcome& outcome) {
   constexpr std::size_t most_members = 100;
   constexpr std::size_t most_dofs = 120;
-  const Equations equations =
-      model.members.size() <= most_members ? assemble_equations(model, DofScope::all) : Equations();
+  const AssembledEquations equations =
+      model.members.size() <= most_members ? assemble_equations(model, DofScope::all) : AssembledEquations();
   if (model.members.size() > most_members || equations.dofs.size() > most_dofs) {
     throw Error(Status::invalid,
                 call.solve.model.string() + ": the working is shown for at most " +

@@ -7,6 +7,7 @@
 #include "apps/trussengine/commands.hpp"
 #include "engine/analysis/static_run.hpp"
 #include "engine/model/queries.hpp"
+#include "engine/results/recovery.hpp"
 #include "engine/runtime/parallel.hpp"
 #include "io/file/system_memory.hpp"
 #include "io/hdf5/hdf5.hpp"
@@ -35,12 +36,13 @@ Solution solve_and_write_model(const Model& model, const SolveCall& call, io::Re
 std::vector<RunSummary::Result> write_results(const Model& model, const Solution& solution,
                                               io::ResultWriter& writer, PhaseClock& clock, Outcome& outcome) {
   std::vector<RunSummary::Result> summaries;
+  const Recovery recovery(model, solution);
   std::array<CaseResult, 2> results;
   const std::size_t count = result_count(model);
   const auto recover = [&](std::size_t index) {
     if (index < count) {
       CaseResult& result = results[index % 2];
-      recover_into(model, solution, index, result);
+      recovery.recover_into(index, result);
       summaries.push_back({result.name, summarise(model, result)});
     }
   };

@@ -143,7 +143,7 @@ void print_member(const Model& model, std::size_t member) {
                [&](std::size_t i, std::size_t j) { return working.global[global[i]][global[j]]; });
 }
 
-double stiffness_entry(const Equations& equations, std::size_t i, std::size_t j) {
+double stiffness_entry(const AssembledEquations& equations, std::size_t i, std::size_t j) {
   const std::size_t column = std::min(i, j);
   const auto row = static_cast<std::int64_t>(std::max(i, j));
   const auto end = equations.row.begin() + equations.column_start[column + 1];
@@ -171,7 +171,7 @@ double along(const Dof& dof, const std::vector<Vec3>& linear, const std::vector<
 
 }  // namespace
 
-void print_stiffness(const Model& model, const Equations& equations) {
+void print_stiffness(const Model& model, const AssembledEquations& equations) {
   for (std::size_t member = 0; member < model.members.size(); ++member) {
     print_member(model, member);
   }
@@ -218,7 +218,7 @@ void print_stiffness(const Model& model, const Equations& equations) {
   print_block("K_ss", s, s);
 }
 
-void print_case(const Model& model, const Equations& equations, std::size_t load_case,
+void print_case(const Model& model, const AssembledEquations& equations, std::size_t load_case,
                 const CaseResult& result) {
   const std::span<const Dof> dofs = equations.dofs;
   const std::size_t free = equations.free;

@@ -8,10 +8,10 @@
 namespace trussengine::app {
 
 /// Members, their matrices, and the assembled and partitioned K. `equations` are over DofScope::all.
-void print_stiffness(const Model& model, const Equations& equations);
+void print_stiffness(const Model& model, const AssembledEquations& equations);
 
 /// One load case: its fixed-end forces, loads, displacements, reactions and member forces.
-void print_case(const Model& model, const Equations& equations, std::size_t load_case,
+void print_case(const Model& model, const AssembledEquations& equations, std::size_t load_case,
                 const CaseResult& result);
 
 }  // namespace trussengine::app

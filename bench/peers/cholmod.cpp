@@ -10,7 +10,7 @@
 namespace trussengine::bench {
 namespace {
 
-void export_equations(const Equations& equations, const std::filesystem::path& folder) {
+void export_equations(const AssembledEquations& equations, const std::filesystem::path& folder) {
   write_raw<std::int64_t>(folder / "start", equations.column_start);
   write_raw<std::int64_t>(folder / "row", equations.row);
   write_raw<double>(folder / "value", equations.value);
@@ -25,7 +25,7 @@ void export_equations(const Equations& equations, const std::filesystem::path& f
 
 int solve_plainly(Problem& problem, const std::filesystem::path& output) {
   prepare_blas();
-  Equations& equations = problem.equations;
+  AssembledEquations& equations = problem.equations;
   cholmod_common common;
   cholmod_l_start(&common);
   cholmod_sparse* matrix = cholmod_l_allocate_sparse(equations.free, equations.free, equations.row.size(), 1,

@@ -20,7 +20,7 @@ void must(PetscErrorCode code) {
 /// The unknowns in the order that PETSc gets them: the model's, unless that scatters neighbours,
 /// which would slow the peer for no fault of its own.
 std::vector<PetscInt> local_order(const Problem& problem) {
-  const Equations& equations = problem.equations;
+  const AssembledEquations& equations = problem.equations;
   std::vector<PetscInt> order(equations.free);
   std::iota(order.begin(), order.end(), 0);
   double distance = 0;
@@ -49,8 +49,8 @@ PetscInt block_size(const Problem& problem) {
              : 1;
 }
 
-Mat own_rows(const Equations& equations, std::span<const PetscInt> order, PetscInt first, PetscInt count,
-             PetscInt block) {
+Mat own_rows(const AssembledEquations& equations, std::span<const PetscInt> order, PetscInt first,
+             PetscInt count, PetscInt block) {
   const Buffer<Index> place = places_of(std::vector<Index>(order.begin(), order.end()), order.size());
   std::vector<std::vector<std::pair<PetscInt, double>>> rows(count);
   const auto add = [&](PetscInt row, PetscInt column, double value) {

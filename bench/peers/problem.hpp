@@ -23,7 +23,7 @@ void write_raw(const std::filesystem::path& path, std::span<const T> values) {
 
 struct Problem {
   std::vector<Vec3> points;
-  Equations equations;
+  AssembledEquations equations;
 
   explicit Problem(const std::filesystem::path& path) {
     const Model model = read_model(path);

@@ -20,7 +20,7 @@ Matrix12 full_matrix(const Beam& beam) {
 }
 
 /// Moves the rows and columns of a matrix, and of the equations' vectors, to `place`.
-void permute_equations(Equations& equations, const std::vector<std::size_t>& place) {
+void permute_equations(AssembledEquations& equations, const std::vector<std::size_t>& place) {
   std::vector<std::vector<std::pair<std::int64_t, double>>> columns(place.size());
   for (std::size_t column = 0; column < place.size(); ++column) {
     for (auto k = equations.column_start[column]; k < equations.column_start[column + 1]; ++k) {
@@ -83,7 +83,7 @@ std::vector<Vec12> fixed_end_working(const Model& model, std::size_t load_case) 
   return forces;
 }
 
-Equations assemble_equations(const Model& model, DofScope scope) {
+AssembledEquations assemble_equations(const Model& model, DofScope scope) {
   const std::vector<Support> supports = merged_supports(model);
   const DofMap given = number_dofs(model, supports);
   DofMap dofs = given;
@@ -99,7 +99,7 @@ Equations assemble_equations(const Model& model, DofScope scope) {
   const BlockPattern pattern(structure.graph, structure.sizes, order);
   const LowerMatrix matrix = assemble_stiffness(structure, DiagonalBlocks(structure), pattern, std::nullopt);
 
-  Equations equations;
+  AssembledEquations equations;
   equations.column_start.assign(matrix.start.begin(), matrix.start.end());
   equations.row.assign(matrix.row.begin(), matrix.row.end());
   equations.value.assign(matrix.value.begin(), matrix.value.end());

@@ -29,7 +29,7 @@ struct Dof {
 };
 
 /// K u = f with the free degrees of freedom first, each group in the order of the nodes.
-struct Equations {
+struct AssembledEquations {
   std::vector<Dof> dofs;
   std::size_t free = 0;
   // The lower triangle of K, springs included, by compressed columns with sorted rows.
@@ -44,6 +44,6 @@ struct Equations {
 enum class DofScope { all, free };
 
 /// With DofScope::free the equations are K_ff u_f = f_f - K_fs u_s, and `prescribed` is empty.
-Equations assemble_equations(const Model& model, DofScope scope);
+AssembledEquations assemble_equations(const Model& model, DofScope scope);
 
 }  // namespace trussengine

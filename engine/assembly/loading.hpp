@@ -8,6 +8,8 @@ namespace trussengine {
 
 class Loading {
  public:
+  /// No loads at all.
+  explicit Loading(const Model& model) : model_(&model) {}
   /// `index` counts the model's cases, then its combinations.
   Loading(const Model& model, std::size_t index);
 

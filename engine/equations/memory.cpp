@@ -28,7 +28,8 @@ std::uint64_t model_bytes(const Model& model) {
 
 }  // namespace
 
-MemoryPlan::MemoryPlan(const Model& model, std::uint64_t limit) : limit_(limit), loading_(0) {
+MemoryPlan::MemoryPlan(const Model& model, std::uint64_t limit, std::size_t sides)
+    : limit_(limit), loading_(0) {
   constexpr std::uint64_t program = 40'000'000;  // code, libraries and their buffers
   const std::uint64_t nodes = model.nodes.size();
   const std::uint64_t members = model.members.size();
@@ -37,9 +38,7 @@ MemoryPlan::MemoryPlan(const Model& model, std::uint64_t limit) : limit_(limit),
   const std::uint64_t vector = nodes * (beams > 0 ? 6 : 3) * sizeof(double);
 
   // Substitution takes eight right-hand sides at once, and conjugate gradients two.
-  batch_ = std::min<std::size_t>(model.cases.size() + 1, vector < 16'000'000   ? 16
-                                                         : vector < 64'000'000 ? 8
-                                                                               : 2);
+  batch_ = std::min<std::size_t>(sides + 1, vector < 16'000'000 ? 16 : vector < 64'000'000 ? 8 : 2);
 
   kept_ = program + model_bytes(model) + model.cases.size() * vector;
   structure_ = nodes * 90 + members * 45 + beams * sizeof(Beam) + (members - beams) * sizeof(Bar);

@@ -10,8 +10,9 @@ namespace trussengine {
 
 class MemoryPlan {
  public:
-  /// A `limit` of 0 is none.
-  MemoryPlan(const Model& model, std::uint64_t limit);
+  /// A `limit` of 0 is none. `sides` counts the right-hand sides, which are the cases unless given.
+  MemoryPlan(const Model& model, std::uint64_t limit, std::size_t sides);
+  MemoryPlan(const Model& model, std::uint64_t limit) : MemoryPlan(model, limit, model.cases.size()) {}
 
   /// How many systems are solved together: cases, and at first the test for mechanisms.
   [[nodiscard]] std::size_t batch() const { return batch_; }

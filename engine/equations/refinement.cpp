@@ -19,7 +19,11 @@ CaseState::CaseState(const Model& model, const Structure& structure, std::size_t
       motion(prescribed_motion(model, structure, loading,
                                done != nullptr ? std::move(done->motion) : Vector())) {}
 
+CaseState::CaseState(const Model& model, Vector nodal_loads)
+    : loading(model), loads(std::move(nodal_loads)), motion(filled(loads.size(), 0.0)) {}
+
 struct Refinement::Progress {
+  CaseState* state = nullptr;
   bool active = true;
   bool stalled = false;
   int solves = 0;
@@ -41,9 +45,7 @@ void Refinement::solve(std::span<CaseState> cases) {
   while (!refine(cases) && solver_.strengthen()) {
     for (CaseState& state : cases) {
       if (!(state.error < worst_error) || verdict() == Verdict::open) {
-        state.motion = prescribed_motion(model_, structure_, state.loading);
-        state.size = 0;
-        state.error = HUGE_VAL;
+        start_again(state);
       }
     }
   }
@@ -81,34 +83,32 @@ System& Refinement::next_system(double relative, double absolute) {
   return system = {std::move(system.values), relative, absolute};
 }
 
+void Refinement::start_again(CaseState& state) const {
+  state.motion = prescribed_motion(model_, structure_, state.loading);
+  state.size = 0;
+  state.error = HUGE_VAL;
+}
+
+/// Each round solves for a correction to the probe, while its verdict is open, and to each unfinished case.
 bool Refinement::refine(std::span<CaseState> cases) {
   if (verdict() == Verdict::open) {
     probe_.restart(model_);
   }
-  std::vector<Progress> progress(cases.size());
-  for (std::size_t k = 0; k < cases.size(); ++k) {
-    const Loading& loading = cases[k].loading;
-    progress[k].active = !(cases[k].error <= tolerance_);
-    progress[k].free_elongation =
-        team_.max(parallel_max(loading.has_elongations() ? model_.members.size() : 0,
-                               [&](std::size_t member) { return std::abs(loading.elongation(member)); }));
+  std::vector<Progress> all;
+  for (CaseState& state : cases) {
+    all.push_back(begin(state));
   }
-  const SolverDoubts& doubts = probe_.doubts();
   for (int round = 0; round < most_rounds; ++round) {
     posed_ = 0;
     const bool probing = verdict() == Verdict::open;
     if (probing) {
       probe_.pose(next_system(0, 0));
     }
-    std::vector<std::size_t> open_cases;
-    for (std::size_t k = 0; k < cases.size() && !probe_.alarmed(); ++k) {
-      if (progress[k].active) {
-        open_cases.push_back(k);
-        const double goal = tolerance_ / doubts.hiding;
-        System& system = doubts.soft_mode
-                             ? next_system(thorough_goal, 0)
-                             : next_system(std::max(goal, thorough_goal), goal * cases[k].size / 2);
-        find_residual(structure_, cases[k].loads, &cases[k].loading, cases[k].motion, system.values);
+    std::vector<Progress*> posed;
+    for (Progress& progress : all) {
+      if (progress.active && !probe_.alarmed()) {
+        pose(*progress.state);
+        posed.push_back(&progress);
       }
     }
     if (posed_ == 0) {
@@ -119,17 +119,33 @@ bool Refinement::refine(std::span<CaseState> cases) {
     if (probing && !probe_.judge(systems_[0])) {
       return verdict() == Verdict::mechanism;
     }
-    for (std::size_t k = 0; k < open_cases.size(); ++k) {
-      judge_case(cases[open_cases[k]], progress[open_cases[k]], systems_[k + (probing ? 1 : 0)]);
+    for (std::size_t k = 0; k < posed.size(); ++k) {
+      correct(*posed[k], systems_[k + (probing ? 1 : 0)]);
     }
   }
   return verdict() == Verdict::stable &&
-         std::none_of(progress.begin(), progress.end(),
-                      [](const Progress& p) { return p.active || p.stalled; });
+         std::none_of(all.begin(), all.end(), [](const Progress& p) { return p.active || p.stalled; });
 }
 
-void Refinement::judge_case(CaseState& state, Progress& progress, System& system) {
+Refinement::Progress Refinement::begin(CaseState& state) const {
+  const Loading& loading = state.loading;
+  const double elongation =
+      parallel_max(loading.has_elongations() ? model_.members.size() : 0,
+                   [&](std::size_t member) { return std::abs(loading.elongation(member)); });
+  return {.state = &state, .active = !(state.error <= tolerance_), .free_elongation = team_.max(elongation)};
+}
+
+void Refinement::pose(const CaseState& state) {
   const SolverDoubts& doubts = probe_.doubts();
+  const double goal = tolerance_ / doubts.hiding;
+  System& system = doubts.soft_mode ? next_system(thorough_goal, 0)
+                                    : next_system(std::max(goal, thorough_goal), goal * state.size / 2);
+  find_residual(structure_, state.loads, &state.loading, state.motion, system.values);
+}
+
+/// Takes the correction. Unless the solver's estimate can be trusted, its size stands for the error.
+void Refinement::correct(Progress& progress, System& system) {
+  CaseState& state = *progress.state;
   add_to(state.motion, system.values);
   const double step = size_of(system.values);
   state.size = size_of(state.motion);
@@ -137,32 +153,52 @@ void Refinement::judge_case(CaseState& state, Progress& progress, System& system
   if (state.size < 1e-11 * progress.free_elongation) {
     state.size = progress.free_elongation;
   }
-  const double claimed = std::isfinite(system.error) ? doubts.hiding * system.error : 0;
-  double error = std::max(step, claimed);
-  bool trusted = false;
-  state.residual = 0;
-  if (system.error < step || system.unsure) {
-    // An iterative solver's own estimate holds if the residual that it went by is the true one.
-    find_residual(structure_, state.loads, &state.loading, state.motion, system.values);
-    state.residual = team_.max(force_norm(structure_, system.values));
-    trusted = !small_ && !system.unsure && !doubts.soft_mode && state.residual <= 2 * system.residual;
-    error = trusted ? claimed : error;
-  }
-  // Rounding in the members' directions leaves an error that no correction shows. It grows with the
-  // square root of K's condition number, and one direct solve's error with the number itself.
-  const double floor = std::max(std::sqrt(unit_rounding * doubts.direct_error), 4 * unit_rounding);
+  const std::optional<double> trusted = trusted_error(state, system, step);
+  const double error = trusted.value_or(std::max(step, claimed_error(system)));
   const double relative = step == 0 && !system.stalled ? 0 : error / state.size;
-  state.error = std::isfinite(relative) ? std::max(relative, floor) : HUGE_VAL;
-
-  const bool met = state.error <= std::max(tolerance_, floor);
-  const bool stuck = ++progress.solves > (doubts.soft_mode || doubts.hiding > 1 ? 2 : 1) &&
-                     !(step < slowest_contraction * progress.last_step);
-  progress.last_step = step;
+  state.error = std::isfinite(relative) ? std::max(relative, least_error()) : HUGE_VAL;
+  decide(progress, step, system.stalled);
   if (system.stalled && !trusted) {
     state.error = HUGE_VAL;  // a step that was cut short says nothing of what is left
   }
-  progress.stalled = system.stalled || (!met && stuck && state.error > 1e3 * floor);
+}
+
+/// The estimate holds if the residual that the solver went by is the true one.
+std::optional<double> Refinement::trusted_error(CaseState& state, System& system, double step) {
+  state.residual = 0;
+  if (!(system.error < step) && !system.unsure) {
+    return {};
+  }
+  find_residual(structure_, state.loads, &state.loading, state.motion, system.values);
+  state.residual = team_.max(force_norm(structure_, system.values));
+  if (small_ || system.unsure || probe_.doubts().soft_mode) {
+    return {};
+  }
+  const Remainder left = solver_.examine(system.values, state.residual);
+  return left.residual <= 2 * system.residual ? std::optional(claimed_error(system) + left.error)
+                                              : std::nullopt;
+}
+
+/// A case is finished when it meets the tolerance, or when its corrections stop shrinking.
+void Refinement::decide(Progress& progress, double step, bool cut_short) const {
+  const SolverDoubts& doubts = probe_.doubts();
+  const double error = progress.state->error;
+  const bool met = error <= std::max(tolerance_, least_error());
+  const bool stuck = ++progress.solves > (doubts.soft_mode || doubts.hiding > 1 ? 2 : 1) &&
+                     !(step < slowest_contraction * progress.last_step);
+  progress.last_step = step;
+  progress.stalled = cut_short || (!met && stuck && error > 1e3 * least_error());
   progress.active = !met && !stuck && !progress.stalled;
+}
+
+double Refinement::claimed_error(const System& system) const {
+  return std::isfinite(system.error) ? probe_.doubts().hiding * system.error : 0;
+}
+
+/// Rounding in the members' directions leaves an error that no correction shows. It grows with the
+/// square root of K's condition number, and one direct solve's error with the number itself.
+double Refinement::least_error() const {
+  return std::max(std::sqrt(unit_rounding * probe_.doubts().direct_error), 4 * unit_rounding);
 }
 
 }  // namespace trussengine

@@ -14,6 +14,8 @@ inline constexpr double worst_error = 1e-3;
 struct CaseState {
   /// Takes over the vectors of `done`, if given.
   CaseState(const Model& model, const Structure& structure, std::size_t index, CaseState* done = nullptr);
+  /// Nodal loads alone.
+  CaseState(const Model& model, Vector nodal_loads);
 
   Loading loading;
   Vector loads;
@@ -43,8 +45,16 @@ class Refinement {
   struct Progress;
   /// False if it stalled.
   bool refine(std::span<CaseState> cases);
+  void start_again(CaseState& state) const;
+  [[nodiscard]] Progress begin(CaseState& state) const;
   System& next_system(double relative, double absolute);
-  void judge_case(CaseState& state, Progress& progress, System& system);
+  void pose(const CaseState& state);
+  void correct(Progress& progress, System& system);
+  /// The motion_norm of what is left, if an iterative solver's own estimate of it holds.
+  std::optional<double> trusted_error(CaseState& state, System& system, double step);
+  void decide(Progress& progress, double step, bool cut_short) const;
+  [[nodiscard]] double claimed_error(const System& system) const;
+  [[nodiscard]] double least_error() const;
   void add_rounding_error(CaseState& state);
   [[nodiscard]] double size_of(const Vector& motion) const { return team_norm(structure_, motion, team_); }
 

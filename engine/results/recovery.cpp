@@ -1,6 +1,5 @@
 #include "engine/results/recovery.hpp"
 
-#include "engine/analysis/static_run.hpp"
 #include "engine/element/stress.hpp"
 #include "engine/model/queries.hpp"
 #include "engine/results/member_forces.hpp"
@@ -34,22 +33,29 @@ struct BlockSums {
   std::vector<NodalValue> at_supports;
 };
 
-class Recovery {
+const Solution& belonging_to(const Model& model, const Solution& solution) {
+  if (solution.cases.empty() || solution.cases.size() != model.cases.size() ||
+      solution.cases[0].displacement.size() != model.nodes.size()) {
+    throw Error(Status::invalid, "the solution does not belong to this model");
+  }
+  return solution;
+}
+
+}  // namespace
+
+class Recovery::OneResult {
  public:
-  Recovery(const Model& model, std::size_t index, OwnRows own, const Vec3& centre, CaseResult& result)
-      : model_(model),
-        loading_(model, index),
-        own_(own),
-        centre_(centre),
+  OneResult(const Recovery& shared, std::size_t index, CaseResult& result)
+      : model_(shared.model_),
+        loading_(model_, index),
+        own_(shared.own_),
+        centre_(shared.centre_),
         result_(result),
-        supports_(merged_supports(model)),
-        support_at_(filled<Index>(model.nodes.size(), -1)),
+        supports_(shared.supports_),
+        support_at_(shared.support_at_),
         unbalanced_(supports_.size()) {
-    for (std::size_t k = 0; k < supports_.size(); ++k) {
-      support_at_[supports_[k].node] = static_cast<Index>(k);
-    }
     for (const Combination::Term& term : loading_.terms()) {
-      settles_ = settles_ || !model.cases[term.load_case].settlements.empty();
+      settles_ = settles_ || !model_.cases[term.load_case].settlements.empty();
     }
   }
 
@@ -252,14 +258,12 @@ class Recovery {
   OwnRows own_;
   Vec3 centre_;
   CaseResult& result_;
-  std::vector<Support> supports_;
-  Buffer<Index> support_at_;      // by node: its row of supports_, or -1
+  std::span<const Support> supports_;
+  std::span<const Index> support_at_;
   std::vector<Vec6> unbalanced_;  // by support
   bool settles_ = false;
   Totals totals_;
 };
-
-}  // namespace
 
 Outputs outputs_of(const Model& model, const Solution& solution) {
   const bool beams = has_beams(model);
@@ -272,34 +276,45 @@ Outputs outputs_of(const Model& model, const Solution& solution) {
   return outputs;
 }
 
-Totals recover_part(const Model& model, const Solution& solution, std::size_t index, const Outputs& outputs,
-                    OwnRows own, const Vec3& centre, const Team& team, CaseResult& result) {
-  result.name = result_name(model, index);
-  size_arrays(model, outputs, result);
-  Recovery recovery(model, index, own, centre, result);
-  recovery.combine_motions(solution, team);
-  recovery.recover_members();
-  return recovery.recover_reactions();
+Recovery::Recovery(const Model& model, const Solution& solution)
+    : Recovery(model, solution, outputs_of(model, belonging_to(model, solution)),
+               {model.nodes.size(), model.members.size()}, bounding_box(model.nodes.coordinates).centre()) {}
+
+Recovery::Recovery(const Model& model, const Solution& solution, const Outputs& outputs, OwnRows own,
+                   const Vec3& centre)
+    : model_(model),
+      solution_(solution),
+      outputs_(outputs),
+      own_(own),
+      centre_(centre),
+      supports_(merged_supports(model)),
+      support_at_(filled<Index>(model.nodes.size(), -1)) {
+  for (std::size_t k = 0; k < supports_.size(); ++k) {
+    support_at_[supports_[k].node] = static_cast<Index>(k);
+  }
 }
 
-void recover_into(const Model& model, const Solution& solution, std::size_t index, CaseResult& result) {
-  if (solution.cases.empty() || solution.cases.size() != model.cases.size() ||
-      solution.cases[0].displacement.size() != model.nodes.size()) {
-    throw Error(Status::invalid, "the solution does not belong to this model");
-  }
-  if (index >= result_count(model)) {
+Totals Recovery::recover_part(std::size_t index, const Team& team, CaseResult& result) const {
+  result.name = result_name(model_, index);
+  size_arrays(model_, outputs_, result);
+  OneResult one(*this, index, result);
+  one.combine_motions(solution_, team);
+  one.recover_members();
+  return one.recover_reactions();
+}
+
+void Recovery::recover_into(std::size_t index, CaseResult& result) const {
+  if (index >= result_count(model_)) {
     throw Error(Status::invalid, "the model has no case or combination number " + std::to_string(index));
   }
-  const ThreadLimit threads(solution.statistics.threads);
-  const Vec3 centre = bounding_box(model.nodes.coordinates).centre();
-  const OwnRows all{model.nodes.size(), model.members.size()};
-  conclude(recover_part(model, solution, index, outputs_of(model, solution), all, centre, Team(), result),
-           centre, result);
+  const ThreadLimit threads(solution_.statistics.threads);
+  conclude(recover_part(index, Team(), result), centre_, result);
 }
 
 CaseResult recover(const Model& model, const Solution& solution, std::size_t index) {
+  const ThreadLimit threads(solution.statistics.threads);
   CaseResult result;
-  recover_into(model, solution, index, result);
+  Recovery(model, solution).recover_into(index, result);
   return result;
 }
 

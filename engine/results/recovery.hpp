@@ -1,8 +1,9 @@
-// Recovery in steps, for processes that each hold a part of a model. `recover_into` is all of them.
+// From a solution's motions to the forces, stresses and reactions of each case and combination.
 #pragma once
 
 #include <trussengine/solve.hpp>
 
+#include "engine/runtime/buffer.hpp"
 #include "engine/runtime/team.hpp"
 
 namespace trussengine {
@@ -19,7 +20,7 @@ Outputs outputs_of(const Model& model, const Solution& solution);
 /// A system of forces, and the sum of the sizes of its terms.
 struct Resultant {
   Vec3 force{};
-  Vec3 moment{};  // about the centre that was given to recover_part
+  Vec3 moment{};  // about the centre that was given to Recovery
   double force_size = 0;
   double moment_size = 0;
 
@@ -48,9 +49,32 @@ struct OwnRows {
   std::size_t members;
 };
 
-/// Fills the result's name and arrays.
-Totals recover_part(const Model& model, const Solution& solution, std::size_t index, const Outputs& outputs,
-                    OwnRows own, const Vec3& centre, const Team& team, CaseResult& result);
+/// Holds what all results of a solution share. The model and the solution must outlive it.
+class Recovery {
+ public:
+  /// Throws Error(invalid) if the solution is not the model's.
+  Recovery(const Model& model, const Solution& solution);
+  /// For a process that holds a part of a model; the outputs and the centre are the whole model's.
+  Recovery(const Model& model, const Solution& solution, const Outputs& outputs, OwnRows own,
+           const Vec3& centre);
+
+  /// `recover`, into a result whose arrays are used again, which saves fresh memory for each case.
+  void recover_into(std::size_t index, CaseResult& result) const;
+
+  /// Fills only the result's name and arrays. `conclude` does the rest, from the totals of all parts.
+  Totals recover_part(std::size_t index, const Team& team, CaseResult& result) const;
+
+ private:
+  class OneResult;
+
+  const Model& model_;
+  const Solution& solution_;
+  Outputs outputs_;
+  OwnRows own_;
+  Vec3 centre_;
+  std::vector<Support> supports_;
+  Buffer<Index> support_at_;  // by node: its row of supports_, or -1
+};
 
 /// Fills the result's totals, balance, error estimates and warnings.
 void conclude(const Totals& totals, const Vec3& centre, CaseResult& result);

@@ -32,6 +32,12 @@ struct System {
   double rebound = 1;
 };
 
+/// What the true residual of an iterative answer shows.
+struct Remainder {
+  double residual = 0;  // in the sense of System::residual
+  double error = 0;     // a motion_norm, beyond System::error
+};
+
 class LinearSolver {
  public:
   virtual ~LinearSolver() = default;
@@ -40,6 +46,10 @@ class LinearSolver {
 
   /// Tries harder from now on, after an answer that would not refine. False if it cannot.
   virtual bool strengthen() = 0;
+
+  /// `norm` is the residual's force_norm, which says it all unless the solver iterates on other unknowns.
+  /// It may overwrite the residual.
+  virtual Remainder examine(Vector& /*residual*/, double norm) { return {norm, 0}; }
 };
 
 }  // namespace trussengine

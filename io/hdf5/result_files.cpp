@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <trussengine/io.hpp>
 
-#include "engine/analysis/static_run.hpp"
 #include "engine/model/queries.hpp"
 #include "engine/model/validate.hpp"
+#include "engine/results/recovery.hpp"
 #include "io/hdf5/hdf5.hpp"
 
 namespace trussengine {
@@ -20,10 +20,13 @@ void write_result(const std::filesystem::path& path, const Model& model, const S
     faults.fail(path.string(), "cannot be written: the solution is not that of the model");
   }
   io::ResultWriter writer(path, model);
-  CaseResult result;
-  for (std::size_t index = 0; index < result_count(model); ++index) {
-    recover_into(model, solution, index, result);
-    writer.add(result);
+  if (result_count(model) > 0) {
+    const Recovery recovery(model, solution);
+    CaseResult result;
+    for (std::size_t index = 0; index < result_count(model); ++index) {
+      recovery.recover_into(index, result);
+      writer.add(result);
+    }
   }
   writer.commit();
 }

@@ -19,7 +19,7 @@ void write_numbers(TextOutput& out, fmt::format_string<const Values&...> format,
   out.write({line.data(), static_cast<std::size_t>(end - line.data())});
 }
 
-void write_stiffness_matrix(TextOutput& out, const Equations& equations) {
+void write_stiffness_matrix(TextOutput& out, const AssembledEquations& equations) {
   out.write("%%MatrixMarket matrix coordinate real symmetric\n");
   write_numbers(out, "{0} {0} {1}\n", equations.free, equations.value.size());
   for (std::size_t column = 0; column < equations.free; ++column) {
@@ -29,7 +29,7 @@ void write_stiffness_matrix(TextOutput& out, const Equations& equations) {
   }
 }
 
-void write_load_matrix(TextOutput& out, const Equations& equations) {
+void write_load_matrix(TextOutput& out, const AssembledEquations& equations) {
   out.write("%%MatrixMarket matrix array real general\n");
   write_numbers(out, "{} {}\n", equations.free, equations.loads.size());
   for (const std::vector<double>& column : equations.loads) {
@@ -39,7 +39,7 @@ void write_load_matrix(TextOutput& out, const Equations& equations) {
   }
 }
 
-void write_dof_table(TextOutput& out, const Model& model, const Equations& equations) {
+void write_dof_table(TextOutput& out, const Model& model, const AssembledEquations& equations) {
   out.write("row,node,component,x,y,z\n");
   for (std::size_t row = 0; row < equations.free; ++row) {
     const Dof& dof = equations.dofs[row];
@@ -58,7 +58,7 @@ void write_equations(const EquationFiles& files, const Model& model) {
   TextOutput stiffness(files.stiffness);
   TextOutput loads(files.loads);
   TextOutput dofs(files.dofs);
-  const Equations equations = assemble_equations(model, DofScope::free);
+  const AssembledEquations equations = assemble_equations(model, DofScope::free);
   write_stiffness_matrix(stiffness, equations);
   write_load_matrix(loads, equations);
   write_dof_table(dofs, model, equations);

@@ -32,7 +32,7 @@ void compare_member(const Model& model, std::size_t row) {
   expect_below(error, 1e-10, "the error in a member's working");
 }
 
-std::vector<double> along_dofs(const Equations& equations, const std::vector<Vec3>& linear,
+std::vector<double> along_dofs(const AssembledEquations& equations, const std::vector<Vec3>& linear,
                                const std::vector<Vec3>& angular) {
   std::vector<double> values;
   values.reserve(equations.dofs.size());
@@ -44,7 +44,7 @@ std::vector<double> along_dofs(const Equations& equations, const std::vector<Vec
 
 /// K u must equal the loads on the free DOFs, and the loads plus the reactions on the rest.
 void check_equations(const Model& model, DofScope scope, const CaseResult& exact) {
-  const Equations e = assemble_equations(model, scope);
+  const AssembledEquations e = assemble_equations(model, scope);
   const std::vector<double> u = along_dofs(e, exact.displacement, exact.rotation);
   std::vector<double> product(u.size());
   std::vector<double> want = along_dofs(e, exact.reaction, exact.reaction_moment);
@@ -98,7 +98,7 @@ TEST_CASE("assembly, multigrid and recovery give the same bits for any number of
     return tbb::task_arena(threads).execute([&] {
       Options options = options_for(Solver::multigrid, 1e-4);
       options.threads = threads;
-      const Equations equations = assemble_equations(model, DofScope::free);
+      const AssembledEquations equations = assemble_equations(model, DofScope::free);
       const Solution solution = solve(model, options);
       expect(solution.statistics.threads == threads, "as many threads as asked");
       const CaseResult result = recover(model, solution, 0);
