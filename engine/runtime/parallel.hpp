@@ -13,6 +13,18 @@ namespace trussengine {
 /// Calls task(0) ... task(count - 1), in any order and on any thread.
 void parallel_tasks(std::size_t count, const std::function<void(std::size_t)>& task);
 
+/// The same if the tasks are `shared`; otherwise in turn, on the calling thread.
+template <class Task>
+void run_tasks(bool shared, std::size_t count, const Task& task) {
+  if (shared && count > 1) {
+    parallel_tasks(count, task);
+  } else {
+    for (std::size_t k = 0; k < count; ++k) {
+      task(k);
+    }
+  }
+}
+
 /// Calls task(k) for each k once the tasks that list it in `successors` have ended.
 void parallel_in_order(const std::vector<std::vector<int>>& successors,
                        const std::function<void(std::size_t)>& task);

@@ -74,6 +74,14 @@ std::vector<Vec3> edge_families(const Graph& graph, std::span<const Vec3> points
     seeds.push_back(seed);
     std::erase_if(edges, [&](const Vec3& edge) { return std::abs(dot(edge, seed)) > same_family; });
   }
+  // In a plane, so many families would cover edges of every direction.
+  constexpr std::size_t most_in_a_plane = 5;
+  const auto in_plane = [&](const Vec3& seed) {
+    return std::abs(dot(seed, unit(cross(seeds[0], seeds[1])))) < 0.25;
+  };
+  if (seeds.size() > most_in_a_plane && std::all_of(seeds.begin(), seeds.end(), in_plane)) {
+    return {};
+  }
   return family_means(graph, points, seeds);
 }
 

@@ -1,4 +1,4 @@
-// A symmetric matrix in the form that CHOLMOD takes, and its assembly from node blocks.
+// A symmetric matrix in compressed columns, for showing and exporting, and its assembly from node blocks.
 #pragma once
 
 #include "engine/sparse/graph.hpp"

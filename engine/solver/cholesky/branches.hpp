@@ -15,16 +15,4 @@ struct Branches {
   double work = 0;           // of all fronts
 };
 
-/// Calls task(0) ... task(count - 1): in turn on the calling thread, unless they are `shared`.
-template <class Task>
-void run_tasks(bool shared, std::size_t count, const Task& task) {
-  if (shared && count > 1) {
-    parallel_tasks(count, task);
-  } else {
-    for (std::size_t k = 0; k < count; ++k) {
-      task(k);
-    }
-  }
-}
-
 }  // namespace trussengine

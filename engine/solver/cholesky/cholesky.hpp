@@ -1,7 +1,7 @@
 // Sparse Cholesky of a symmetric matrix of node blocks, with up to 6 unknowns a node.
 //
-// Objects share nothing. One that is given a single thread works on its caller's, so any number of those
-// may be made, factorised and used at once.
+// Objects share nothing. One that is given a single thread factorises and solves on its caller's, so any
+// number of those may be made and used at once.
 #pragma once
 
 #include <trussengine/solve.hpp>

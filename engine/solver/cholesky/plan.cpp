@@ -6,69 +6,53 @@
 namespace trussengine {
 namespace {
 
-// Costs are counted in flops of the BLAS, as measured against it on one core.
-constexpr double entry_cost = 600;       // clearing, scattering and solving with an entry of the factor
-constexpr double metis_edge_cost = 4e4;  // for each edge of the graph
-constexpr double amd_edge_cost = 4e3;
+// Times, in flops of a large front.
+constexpr double entry_cost = 400;      // fresh memory, assembling and solving with an entry of the factor
+constexpr double flow_node_cost = 2e5;  // dissecting by least cuts
 
-struct Candidate {
-  CholeskyPlan plan;
-  double flops = 0;
-  double entries = 0;
-
-  [[nodiscard]] double cost() const { return flops + entry_cost * entries; }
-};
-
-Candidate assess(std::string name, const Graph& graph, std::span<const std::uint8_t> sizes,
-                 const Buffer<Index>& order) {
-  Candidate candidate{{std::move(name), elimination_tree(graph, sizes, order)}};
-  const EliminationTree& tree = candidate.plan.tree;
-  for (std::size_t k = 0; k < order.size(); ++k) {
+double cost_of(const EliminationTree& tree, std::span<const std::uint8_t> sizes) {
+  double cost = 0;
+  for (std::size_t k = 0; k < tree.order.size(); ++k) {
     const double size = sizes[tree.order[k]];
     const double height = tree.below[k] + size / 2;
-    candidate.flops += size * height * height;
-    candidate.entries += size * height;
+    cost += size * height * (height + entry_cost);
   }
-  return candidate;
-}
-
-/// Tries the quick orders first, and a slow one only where it might save more than it costs.
-Candidate best_order(const Graph& graph, std::span<const std::uint8_t> sizes, std::span<const Index> nodes,
-                     std::span<const Vec3> points) {
-  constexpr std::size_t least_dissected = 1000;
-  const auto edges = static_cast<double>(graph.target.size());
-  const bool geometric = !points.empty() && nodes.size() >= least_dissected;
-  const CutDirections cuts = geometric ? find_cut_directions(graph, points) : CutDirections{};
-  Candidate best = geometric ? assess("geometric nested dissection", graph, sizes,
-                                      dissection_order(graph, nodes, points, cuts.normals))
-                             : assess("AMD", graph, sizes, amd_order(graph, nodes));
-  const auto consider = [&](Candidate other) {
-    if (other.cost() < best.cost()) {
-      best = std::move(other);
-    }
-  };
-  // Planes cut a regular lattice as well as METIS does, unless a few far-reaching members spoil them;
-  // then the factor is so costly that trying is cheap.
-  if (geometric && !cuts.regular && best.cost() > 5 * amd_edge_cost * edges) {
-    consider(assess("AMD", graph, sizes, amd_order(graph, nodes)));
-  }
-  if (best.cost() > (cuts.regular ? 150 : 4) * metis_edge_cost * edges) {
-    consider(assess("METIS", graph, sizes, metis_order(graph, nodes)));
-  }
-  return best;
+  return cost;
 }
 
 }  // namespace
 
+/// A quick order comes first, and the slow one only where it might save more than it costs.
 CholeskyPlan plan_cholesky(const Graph& graph, std::span<const std::uint8_t> sizes,
                            std::span<const Vec3> points) {
   std::vector<Index> nodes;
+  double unknowns = 0;
   for (Index node = 0; node < std::ssize(sizes); ++node) {
     if (sizes[node] > 0) {
       nodes.push_back(node);
+      unknowns += sizes[node];
     }
   }
-  return best_order(graph, sizes, nodes, points).plan;
+  const auto plan = [&](const char* name, const Buffer<Index>& order) {
+    return CholeskyPlan{name, elimination_tree(graph, sizes, order)};
+  };
+  constexpr std::size_t least_cut_by_planes = 1000;
+  const CutDirections cuts = !points.empty() && nodes.size() >= least_cut_by_planes
+                                 ? find_cut_directions(graph, points)
+                                 : CutDirections{};
+  CholeskyPlan quick =
+      cuts.regular ? plan("geometric nested dissection", dissection_order(graph, nodes, points, cuts.normals))
+                   : plan("AMD", amd_order(graph, nodes));
+  // Planes cut a regular lattice best, unless a few far-reaching members spoil them; then the factor is
+  // so costly that trying is cheap.
+  const double cost = cost_of(quick.tree, sizes);
+  const auto count = static_cast<double>(nodes.size());
+  if (cost <= (cuts.regular ? 30 : 2.5) * flow_node_cost * count) {
+    return quick;
+  }
+  CholeskyPlan slow = plan("nested dissection by least cuts",
+                           flow_dissection_order(graph, nodes, points, cuts.normals, unknowns / count));
+  return cost_of(slow.tree, sizes) < cost ? std::move(slow) : std::move(quick);
 }
 
 }  // namespace trussengine

@@ -4,8 +4,11 @@
 #include <bit>
 #include <thread>
 
+#include "engine/equations/refinement.hpp"
+#include "engine/solver/cholesky/direct_solver.hpp"
 #include "engine/sparse/cut_directions.hpp"
 #include "engine/sparse/ordering.hpp"
+#include "engine/sparse/vertex_cut.hpp"
 #include "tests/unit/engine/checks.hpp"
 #include "tests/unit/engine/models.hpp"
 
@@ -103,6 +106,32 @@ struct DominantMatrix {
   }
 };
 
+/// A model's first case, refined with a factor that begins in floats.
+struct RoundedRun {
+  Structure structure;
+  Monitor monitor{Options{}};
+  CaseState state;
+  Verdict verdict;
+
+  explicit RoundedRun(const Model& model, const MemoryBudget& memory = {})
+      : structure(build_structure(model, number_dofs(model, model.supports), model.supports)),
+        state(model, structure, 0) {
+    DirectSolver solver(structure, memory, monitor, Storage::floats);
+    const Team alone;
+    Refinement refinement(model, structure, solver, alone, structure.unknowns(), 1e-8);
+    refinement.solve({&state, 1});
+    verdict = refinement.verdict();
+  }
+};
+
+/// A cantilever of length 9 along (1, 4, 8), pushed at its tip along its own y.
+Model pushed_cantilever(int beams) {
+  Model model = cantilever(3, {1, 4, 8}, beams);
+  const Vec3 y = unit(Vec3{-4, 1, 0});
+  model.cases[0].forces.push_back({beams, {y[0], y[1], 0, 0, 0, 0}});
+  return model;
+}
+
 }  // namespace
 
 TEST_CASE("the elimination tree counts what elimination fills in") {
@@ -197,6 +226,95 @@ TEST_CASE("many small factors work side by side") {
   expect_below(difference(errors, std::vector<double>(errors.size()), 1), 1e-6, "the error");
 }
 
+TEST_CASE("a factor of floats meets the tolerance, or gives way to doubles") {
+  for (const int beams : {200, 3000}) {
+    INFO(beams);
+    const RoundedRun run(pushed_cantilever(beams));
+    const Vec6 tip = node_values(run.state.motion.data(), 6, run.structure.place[beams]);
+    expect(run.verdict == Verdict::stable && run.monitor.statistics.iterations > 0, "stable, by iterating");
+    expect_below(run.state.error, 1e-8, "the estimate");
+    expect_below(std::abs(norm(linear_part(tip)) / (9 * 9 * 9 / (3 * given::E * given::Iz)) - 1), 1e-8,
+                 "the error");
+  }
+}
+
+TEST_CASE("a factor of floats does not hide a mechanism") {
+  Model model = held_and_loaded(braced_block({9, 8, 7}, bar));
+  expect(RoundedRun(model).verdict == Verdict::stable, "stable");
+  const Index loose = add_node(model, {9.3, 7.7, 6.4});
+  add_member(model, loose - 1, loose, bar);
+  add_member(model, loose - 2, loose, bar);
+  expect(RoundedRun(model).verdict == Verdict::mechanism, "a node on two bars swings");
+}
+
+TEST_CASE("a change to doubles that would pass the memory limit is refused") {
+  const Model model = held_and_loaded(braced_block({6, 6, 6}, bar));
+  const Structure structure = build_structure(model, number_dofs(model, model.supports), model.supports);
+  Monitor monitor({});
+  const std::size_t limit = DirectSolver(structure, {}, monitor, Storage::floats).bytes(2);
+  DirectSolver solver(structure, {limit}, monitor, Storage::floats);
+  expect_mention(error_message([&] { solver.strengthen(); }, Status::resources), "single precision");
+}
+
+TEST_CASE("a least vertex cut is as small as any that a full search finds") {
+  constexpr Index nodes = 12;
+  for (int seed = 0; seed < 60; ++seed) {
+    INFO(seed);
+    Random random(seed);
+    const Graph graph = random_graph(nodes, 10 + seed / 2, random);
+    std::vector<Side> given(nodes, Side::between);
+    std::fill_n(given.begin(), 3, Side::low);
+    std::fill_n(given.rbegin(), 3, Side::high);
+    int least = nodes;
+    for (unsigned removed = 0; removed < 1U << nodes; ++removed) {
+      unsigned reached = 7 & ~removed;
+      for (unsigned before = 0; std::popcount(removed) < least && before != reached;) {
+        before = reached;
+        for (Index node = 0; node < nodes; ++node) {
+          for (const Index other : graph[node]) {
+            reached |= (reached >> node & 1) << other & ~removed;
+          }
+        }
+      }
+      least = reached >> (nodes - 3) == 0 ? std::min(least, std::popcount(removed)) : least;
+    }
+    const VertexCut cut = least_vertex_cut(graph, given);
+    expect(cut.count(Side::between) == least, "the size");
+    bool parts = true;
+    for (Index node = 0; node < nodes; ++node) {
+      const auto clash = [&](Side other) {
+        return cut.sides[node] != other && cut.sides[node] != Side::between && other != Side::between;
+      };
+      parts = parts && !clash(given[node]) &&
+              std::none_of(graph[node].begin(), graph[node].end(),
+                           [&](Index other) { return clash(cut.sides[other]); });
+    }
+    expect(parts, "a separator");
+  }
+}
+
+TEST_CASE("dissection by least cuts orders hubs, cliques, loose parts and coincident points") {
+  constexpr Index nodes = 900;
+  Pairs edges;
+  for (Index k = 1; k < 300; ++k) {
+    edges.push_back({0, k});              // a star
+    edges.push_back({299 + k, 300 + k});  // a path
+    for (Index other = 1; other < k && k < 150; ++other) {
+      edges.push_back({600 + other, 600 + k});  // a clique, and after it nodes without edges
+    }
+  }
+  const Graph graph = graph_of(nodes, edges);
+  std::vector<Index> all(nodes);
+  std::iota(all.begin(), all.end(), 0);
+  Buffer<Index> order = flow_dissection_order(graph, all, std::vector<Vec3>(nodes), global_axes, 6);
+  const Buffer<Index> counts = elimination_tree(graph, std::vector<std::uint8_t>(nodes, 1), order).below;
+  // Only the path fills in, by at most an edge a node.
+  expect_below(std::accumulate(counts.begin(), counts.end(), 0.0), static_cast<double>(edges.size() + 300),
+               "the fill");
+  std::sort(order.begin(), order.end());
+  expect(std::equal(order.begin(), order.end(), all.begin(), all.end()), "a permutation");
+}
+
 TEST_CASE("each ordering is a permutation, and fills in far less than a band") {
   constexpr int side = 60;
   const Model sheet = turned(braced_block({side, side, 1}, bar), Random(14).axes(2));
@@ -205,8 +323,10 @@ TEST_CASE("each ordering is a permutation, and fills in far less than a band") {
   std::vector<Index> nodes(graph.size() - 7);  // an ordering may be asked for some nodes only
   std::iota(nodes.begin(), nodes.end(), 0);
   const CutDirections cuts = find_cut_directions(graph, points);
-  for (Buffer<Index> order : {amd_order(graph, nodes), metis_order(graph, nodes),
-                              dissection_order(graph, nodes, points, cuts.normals)}) {
+  for (Buffer<Index> order :
+       {amd_order(graph, nodes), flow_dissection_order(graph, nodes, points, cuts.normals, 6),
+        flow_dissection_order(graph, nodes, {}, {}, 6),
+        dissection_order(graph, nodes, points, cuts.normals)}) {
     const Buffer<Index> counts =
         elimination_tree(graph, std::vector<std::uint8_t>(graph.size(), 1), order).below;
     expect_below(std::accumulate(counts.begin(), counts.end(), 0.0), 0.58 * side * side * side, "the fill");
