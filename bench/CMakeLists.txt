@@ -3,7 +3,7 @@ find_package(BLAS REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(SparseLibraries REQUIRED)
+find_package(SparseLibraries REQUIRED COMPONENTS cholmod)
 
 function(trussengine_bench_program name)
   add_executable(${name})
@@ -16,7 +16,7 @@ trussengine_bench_program(trussengine-bench
   benchmark::benchmark BLAS::BLAS Eigen3::Eigen nlohmann_json::nlohmann_json)
 trussengine_sources(trussengine-bench suite)
 
-trussengine_bench_program(peer-cholmod SparseLibraries::all)
+trussengine_bench_program(peer-cholmod SparseLibraries::cholmod BLAS::BLAS)
 target_sources(peer-cholmod PRIVATE peers/cholmod.cpp)
 
 # PETSc may bring a parallel HDF5, so the project's own comes first on the link line.

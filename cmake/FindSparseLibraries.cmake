@@ -1,23 +1,21 @@
-# CHOLMOD with AMD, and METIS. SuiteSparse 5 and METIS ship no CMake packages.
-# Defines SparseLibraries::all.
-find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
-find_path(METIS_INCLUDE_DIR metis.h)
-set(_sparse_variables)
-set(_sparse_libraries)
-foreach(name cholmod amd suitesparseconfig metis)
+# SuiteSparse 5 ships no CMake packages. Defines SparseLibraries::amd, and so on for any other of its
+# libraries that is given as a component.
+find_path(SUITESPARSE_INCLUDE_DIR amd.h PATH_SUFFIXES suitesparse)
+find_library(SUITESPARSECONFIG_LIBRARY suitesparseconfig)
+foreach(name amd ${SparseLibraries_FIND_COMPONENTS})
   string(TOUPPER ${name}_LIBRARY variable)
   find_library(${variable} ${name})
-  list(APPEND _sparse_variables ${variable})
-  list(APPEND _sparse_libraries ${${variable}})
+  if(${variable} AND SUITESPARSE_INCLUDE_DIR AND SUITESPARSECONFIG_LIBRARY)
+    set(SparseLibraries_${name}_FOUND TRUE)
+    if(NOT TARGET SparseLibraries::${name})
+      add_library(SparseLibraries::${name} INTERFACE IMPORTED)
+      set_target_properties(SparseLibraries::${name} PROPERTIES
+        INTERFACE_INCLUDE_DIRECTORIES "${SUITESPARSE_INCLUDE_DIR}"
+        INTERFACE_LINK_LIBRARIES "${${variable}};${SUITESPARSECONFIG_LIBRARY}")
+    endif()
+  endif()
 endforeach()
 
 include(FindPackageHandleStandardArgs)
-find_package_handle_standard_args(SparseLibraries
-  REQUIRED_VARS ${_sparse_variables} CHOLMOD_INCLUDE_DIR METIS_INCLUDE_DIR)
-
-if(SparseLibraries_FOUND AND NOT TARGET SparseLibraries::all)
-  add_library(SparseLibraries::all INTERFACE IMPORTED)
-  set_target_properties(SparseLibraries::all PROPERTIES
-    INTERFACE_INCLUDE_DIRECTORIES "${CHOLMOD_INCLUDE_DIR};${METIS_INCLUDE_DIR}"
-    INTERFACE_LINK_LIBRARIES "${_sparse_libraries}")
-endif()
+find_package_handle_standard_args(SparseLibraries HANDLE_COMPONENTS
+  REQUIRED_VARS AMD_LIBRARY SUITESPARSECONFIG_LIBRARY SUITESPARSE_INCLUDE_DIR)

@@ -41,9 +41,7 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "Solves pin-jointed and rigid-jointed structures of a million members and more, from JSON, HDF5,
 Nastran and Abaqus models or from meshes, and writes results that ParaView opens.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# The shared libraries alone would be content with the reference BLAS, which is many times slower.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS libopenblas0-pthread)
 # The -dev packages are for linking the library.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, libfmt-dev, libhdf5-dev, libmetis-dev, \
-libopenblas-pthread-dev, libpugixml-dev, libsuitesparse-dev, libtbb-dev, libzip-dev, pkg-config")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, libfmt-dev, libhdf5-dev, \
+libpugixml-dev, libsuitesparse-dev, libtbb-dev, libzip-dev, pkg-config")
 include(CPack)

@@ -5,7 +5,6 @@ if(NOT CMAKE_C_COMPILER_LOADED)
   enable_language(C)  # FindHDF5 compiles a C program
 endif()
 
-find_dependency(BLAS)
 find_dependency(fmt)
 find_dependency(HDF5 COMPONENTS C)
 find_dependency(pugixml)

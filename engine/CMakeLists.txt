@@ -1,4 +1,3 @@
-find_package(BLAS REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(SparseLibraries REQUIRED)
@@ -10,4 +9,4 @@ trussengine_sources(trussengine_engine runtime model generate element sparse ass
 trussengine_settings(trussengine_engine)
 target_include_directories(trussengine_engine PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_link_libraries(trussengine_engine PRIVATE
-  $<BUILD_INTERFACE:Eigen3::Eigen> fmt::fmt SparseLibraries::all BLAS::BLAS TBB::tbb ${CMAKE_DL_LIBS})
+  $<BUILD_INTERFACE:Eigen3::Eigen> fmt::fmt SparseLibraries::amd TBB::tbb ${CMAKE_DL_LIBS})

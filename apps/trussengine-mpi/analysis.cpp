@@ -5,7 +5,7 @@
 #include "engine/analysis/static_run.hpp"
 #include "engine/assembly/forces.hpp"
 #include "engine/equations/backend.hpp"
-#include "engine/solver/cholesky/blas.hpp"
+#include "engine/runtime/blas.hpp"
 
 namespace trussengine::mpi {
 namespace {

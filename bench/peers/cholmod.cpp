@@ -5,7 +5,7 @@
 #include <cholmod.h>
 
 #include "bench/peers/problem.hpp"
-#include "engine/solver/cholesky/blas.hpp"
+#include "engine/runtime/blas.hpp"
 
 namespace trussengine::bench {
 namespace {

@@ -60,10 +60,9 @@ def test_the_packaged_program_solves(unpacked, tmp_path):
 def test_the_package_depends_on_every_library_that_it_loads(package, unpacked):
     field = call("dpkg-deb", "--field", package, "Depends")
     depends = {entry.split()[0] for entry in re.split("[,|]", field)}
-    assert "libopenblas0-pthread" in depends
     assert not [name for name in depends if name.endswith("-dev")]
     needed = re.findall(r"NEEDED\s+(\S+)", call("objdump", "-p", unpacked / "bin/trussengine"))
-    assert any("cholmod" in library for library in needed)
+    assert any("libamd" in library for library in needed)
     owned = call("dpkg", "--search", *(f"*/{library}" for library in needed)).splitlines()
     provided = {line.rpartition("/")[2] for line in owned if line.split(":")[0] in depends}
     assert provided == set(needed)

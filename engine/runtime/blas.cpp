@@ -1,4 +1,4 @@
-#include "engine/solver/cholesky/blas.hpp"
+#include "engine/runtime/blas.hpp"
 
 #include <dlfcn.h>
 

@@ -1,5 +1,5 @@
-// The BLAS under CHOLMOD: its kernel and its threads. Symbols are looked up at run time, so any
-// BLAS works, and OpenBLAS is tuned.
+// The BLAS under MUMPS and the benchmarks' peers: its kernel and its threads. The engine itself calls none.
+// Symbols are looked up at run time, so any BLAS works, and OpenBLAS is tuned.
 #pragma once
 
 #include <string>
@@ -22,8 +22,7 @@ class BlasThreads {
   int before_ = 0;
 };
 
-/// Keeps CHOLMOD's OpenMP loops on the calling thread while it lives. They ask for four threads
-/// whatever they are told, and those fight the BLAS's.
+/// Keeps a library's OpenMP loops on the calling thread while it lives; theirs would fight the BLAS's threads.
 class SerialOpenMp {
  public:
   SerialOpenMp();
