@@ -1,7 +1,7 @@
 #include "bench/suite/suite.hpp"
+#include "engine/runtime/blas.hpp"
 #include "engine/runtime/buffer.hpp"
 #include "engine/runtime/vectorised.hpp"
-#include "engine/runtime/blas.hpp"
 
 extern "C" void dgemm_(const char* transa, const char* transb, const int* m, const int* n, const int* k,
                        const double* alpha, const double* a, const int* lda, const double* b, const int* ldb,

@@ -22,7 +22,8 @@ class BlasThreads {
   int before_ = 0;
 };
 
-/// Keeps a library's OpenMP loops on the calling thread while it lives; theirs would fight the BLAS's threads.
+/// Keeps a library's OpenMP loops on the calling thread while it lives; theirs would fight the BLAS's
+/// threads.
 class SerialOpenMp {
  public:
   SerialOpenMp();

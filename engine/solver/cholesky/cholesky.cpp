@@ -17,8 +17,8 @@ Cholesky::Cholesky(const Graph& graph, std::span<const std::uint8_t> sizes, cons
                    int threads)
     : ordering_(plan.ordering),
       fronts_(graph, sizes, plan.tree),
-      branches_(fronts_, threads),
-      substitution_(fronts_, branches_) {}
+      subtrees_(fronts_, threads),
+      substitution_(fronts_, subtrees_) {}
 
 double Cholesky::flops() const {
   return std::accumulate(fronts_.list.begin(), fronts_.list.end(), 0.0,
@@ -34,7 +34,7 @@ std::size_t Cholesky::factor_bytes(Storage storage) const {
 }
 
 std::size_t Cholesky::peak_bytes(Storage storage) const {
-  return index_bytes() + factorising_bytes(fronts_, branches_, bytes_an_entry(storage));
+  return index_bytes() + factorising_bytes(fronts_, subtrees_, bytes_an_entry(storage));
 }
 
 std::size_t Cholesky::solve_bytes(std::size_t columns) const {
@@ -46,7 +46,7 @@ bool Cholesky::factorise(const MatrixBlocks& blocks, Storage storage,
   factor_ = std::monostate();
   sheet_ = Buffer<double>();
   const auto make = [&](auto factor) {
-    const bool definite = factorise_fronts(fronts_, branches_, blocks, progress, factor);
+    const bool definite = factorise_fronts(fronts_, subtrees_, blocks, progress, factor);
     if (definite) {
       factor_ = std::move(factor);
     }

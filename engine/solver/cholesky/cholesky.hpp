@@ -47,7 +47,7 @@ class Cholesky {
 
   std::string ordering_;
   Fronts fronts_;
-  Branches branches_;
+  Subtrees subtrees_;
   Substitution substitution_;
   std::variant<std::monostate, Factor<float>, Factor<double>> factor_;
   Buffer<double> sheet_;

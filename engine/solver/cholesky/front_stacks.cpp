@@ -2,26 +2,26 @@
 
 namespace trussengine {
 
-FrontStacks::FrontStacks(const Fronts& fronts, const Branches& branches)
+FrontStacks::FrontStacks(const Fronts& fronts, const Subtrees& subtrees)
     : fronts_(fronts), places_(fronts.list.size()) {
   for (std::size_t k = places_.size(); k-- > 0;) {
     const Index parent = fronts.list[k].parent;
     places_[k].odd = parent >= 0 && !places_[parent].odd;
   }
   Depths depths{};
-  for (const Range branch : branches.list) {
-    places_[branch.end - 1].ends_branch = true;
-    for (Index front = branch.begin; front < branch.end; ++front) {
-      branch_size_ = std::max(branch_size_, push(front, depths));
+  for (const Range subtree : subtrees.list) {
+    places_[subtree.end - 1].ends_subtree = true;
+    for (Index front = subtree.begin; front < subtree.end; ++front) {
+      subtree_size_ = std::max(subtree_size_, push(front, depths));
     }
   }
-  for (const Index front : branches.trunk) {
+  for (const Index front : subtrees.trunk) {
     trunk_size_ = std::max(trunk_size_, push(front, depths));
   }
 }
 
 Offset FrontStacks::stacked_size(Index front) const {
-  return ends_branch(front) ? 0 : update_size(fronts_.list[front]);
+  return ends_subtree(front) ? 0 : update_size(fronts_.list[front]);
 }
 
 Offset FrontStacks::push(Index front, Depths& depths) {

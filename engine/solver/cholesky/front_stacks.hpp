@@ -3,10 +3,10 @@
 // An update waits on a stack for its parent. Two stacks grow towards each other in one array, and
 // generations take them in turn, so that a front is made beside its children and nothing is moved.
 // The panel of its pivots' columns lies on top of its update until it is stored. Each thread has such an
-// array for its branches and the trunk has one; the update that a branch ends with has memory of its own.
+// array for its subtrees and the trunk has one; the update that a subtree ends with has memory of its own.
 #pragma once
 
-#include "engine/solver/cholesky/branches.hpp"
+#include "engine/solver/cholesky/subtrees.hpp"
 
 namespace trussengine {
 
@@ -19,13 +19,13 @@ inline Offset update_size(const Front& front) { return update_tiles(front, nullp
 
 class FrontStacks {
  public:
-  FrontStacks(const Fronts& fronts, const Branches& branches);
+  FrontStacks(const Fronts& fronts, const Subtrees& subtrees);
 
   /// In numbers.
-  [[nodiscard]] Offset branch_size() const { return branch_size_; }
+  [[nodiscard]] Offset subtree_size() const { return subtree_size_; }
   [[nodiscard]] Offset trunk_size() const { return trunk_size_; }
 
-  [[nodiscard]] bool ends_branch(Index front) const { return places_[front].ends_branch; }
+  [[nodiscard]] bool ends_subtree(Index front) const { return places_[front].ends_subtree; }
   [[nodiscard]] double* update(Index front, Buffer<double>& stacks) const;
   [[nodiscard]] double* panel(Index front, Buffer<double>& stacks) const;
 
@@ -33,7 +33,7 @@ class FrontStacks {
   struct Place {
     Offset depth = 0;  // in its stack
     bool odd = false;
-    bool ends_branch = false;
+    bool ends_subtree = false;
   };
   using Depths = std::array<Offset, 2>;
 
@@ -43,7 +43,7 @@ class FrontStacks {
 
   const Fronts& fronts_;
   std::vector<Place> places_;
-  Offset branch_size_ = 0;
+  Offset subtree_size_ = 0;
   Offset trunk_size_ = 0;
 };
 

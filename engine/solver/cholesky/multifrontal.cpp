@@ -120,36 +120,36 @@ bool find_scale(const Fronts& fronts, const MatrixBlocks& blocks, bool shared, B
 template <class Real>
 class Multifrontal {
  public:
-  Multifrontal(const Fronts& fronts, const Branches& branches, const MatrixBlocks& blocks,
+  Multifrontal(const Fronts& fronts, const Subtrees& subtrees, const MatrixBlocks& blocks,
                const std::function<void(double)>& progress, Factor<Real>& factor)
       : fronts_(fronts),
-        branches_(branches),
+        subtrees_(subtrees),
         blocks_(blocks),
         progress_(progress),
         factor_(factor),
-        stacks_(fronts, branches),
+        stacks_(fronts, subtrees),
         handed_on_(fronts.list.size()) {}
 
   bool run() {
     std::atomic<std::size_t> next = 0;
-    run_tasks(true, branches_.threads, [&](std::size_t /*thread*/) {
-      Buffer<double> memory(stacks_.branch_size());
-      for (std::size_t k = next++; k < branches_.list.size(); k = next++) {
-        for (Index front = branches_.list[k].begin; front < branches_.list[k].end && going_; ++front) {
+    run_tasks(true, subtrees_.threads, [&](std::size_t /*thread*/) {
+      Buffer<double> memory(stacks_.subtree_size());
+      for (std::size_t k = next++; k < subtrees_.list.size(); k = next++) {
+        for (Index front = subtrees_.list[k].begin; front < subtrees_.list[k].end && going_; ++front) {
           process(front, memory, false);
         }
       }
     });
     Buffer<double> memory(stacks_.trunk_size());
-    for (std::size_t k = 0; k < branches_.trunk.size() && going_; ++k) {
-      process(branches_.trunk[k], memory, true);
+    for (std::size_t k = 0; k < subtrees_.trunk.size() && going_; ++k) {
+      process(subtrees_.trunk[k], memory, true);
     }
     return going_;
   }
 
  private:
   double* update_of(Index front, Buffer<double>& memory) {
-    return stacks_.ends_branch(front) ? handed_on_[front].data() : stacks_.update(front, memory);
+    return stacks_.ends_subtree(front) ? handed_on_[front].data() : stacks_.update(front, memory);
   }
 
   void process(Index index, Buffer<double>& memory, bool shared) {
@@ -165,7 +165,7 @@ class Multifrontal {
       return;
     }
     store(front, panel, shared);
-    handed_on_[index].resize(stacks_.ends_branch(index) ? update_size(front) : 0);
+    handed_on_[index].resize(stacks_.ends_subtree(index) ? update_size(front) : 0);
     find_update(front, memory, panel, update_tiles(front, update_of(index, memory)), shared);
     for (Index child = front.first_child; child >= 0; child = fronts_.list[child].next_sibling) {
       handed_on_[child] = Buffer<double>();
@@ -238,7 +238,7 @@ class Multifrontal {
     if (!progress_) {
       return;
     }
-    const double share = (done_ += work) / branches_.work;
+    const double share = (done_ += work) / subtrees_.work;
     if (std::this_thread::get_id() == caller_ && share >= reported_ + 0.005) {
       reported_ = share;
       // If the callback throws, the other threads stop too.
@@ -252,12 +252,12 @@ class Multifrontal {
   }
 
   const Fronts& fronts_;
-  const Branches& branches_;
+  const Subtrees& subtrees_;
   const MatrixBlocks& blocks_;
   const std::function<void(double)>& progress_;
   Factor<Real>& factor_;
   FrontStacks stacks_;
-  std::vector<Buffer<double>> handed_on_;  // by front: the update, if it ends a branch
+  std::vector<Buffer<double>> handed_on_;  // by front: the update, if it ends a subtree
   std::atomic<bool> going_ = true;
   std::atomic<double> done_ = 0;
   double reported_ = 0;
@@ -267,36 +267,36 @@ class Multifrontal {
 }  // namespace
 
 template <class Real>
-bool factorise_fronts(const Fronts& fronts, const Branches& branches, const MatrixBlocks& blocks,
+bool factorise_fronts(const Fronts& fronts, const Subtrees& subtrees, const MatrixBlocks& blocks,
                       const std::function<void(double)>& progress, Factor<Real>& factor) {
   factor.strips.resize(fronts.entries);
-  return find_scale(fronts, blocks, branches.threads > 1, factor.scale) &&
-         Multifrontal<Real>(fronts, branches, blocks, progress, factor).run();
+  return find_scale(fronts, blocks, subtrees.threads > 1, factor.scale) &&
+         Multifrontal<Real>(fronts, subtrees, blocks, progress, factor).run();
 }
 
-template bool factorise_fronts(const Fronts&, const Branches&, const MatrixBlocks&,
+template bool factorise_fronts(const Fronts&, const Subtrees&, const MatrixBlocks&,
                                const std::function<void(double)>&, Factor<float>&);
-template bool factorise_fronts(const Fronts&, const Branches&, const MatrixBlocks&,
+template bool factorise_fronts(const Fronts&, const Subtrees&, const MatrixBlocks&,
                                const std::function<void(double)>&, Factor<double>&);
 
 // A page of the strips counts from when it is written.
-std::size_t factorising_bytes(const Fronts& fronts, const Branches& branches, std::size_t entry_bytes) {
-  const FrontStacks stacks(fronts, branches);
+std::size_t factorising_bytes(const Fronts& fronts, const Subtrees& subtrees, std::size_t entry_bytes) {
+  const FrontStacks stacks(fronts, subtrees);
   const auto stored = [&](Index k) {
     return entry_bytes * fronts.list[k].stored_before(fronts.list[k].width);
   };
   const auto handed_on = [&](Index k) {
-    return stacks.ends_branch(k) ? sizeof(double) * update_size(fronts.list[k]) : 0;
+    return stacks.ends_subtree(k) ? sizeof(double) * update_size(fronts.list[k]) : 0;
   };
   std::size_t held = fronts.list.size() * (sizeof(Buffer<double>) + 2 * sizeof(Offset));
-  for (const Range branch : branches.list) {
-    for (Index front = branch.begin; front < branch.end; ++front) {
+  for (const Range subtree : subtrees.list) {
+    for (Index front = subtree.begin; front < subtree.end; ++front) {
       held += stored(front) + handed_on(front);
     }
   }
-  std::size_t peak = held + sizeof(double) * stacks.branch_size() *
-                                std::min<std::size_t>(branches.threads, branches.list.size());
-  for (const Index front : branches.trunk) {
+  std::size_t peak = held + sizeof(double) * stacks.subtree_size() *
+                                std::min<std::size_t>(subtrees.threads, subtrees.list.size());
+  for (const Index front : subtrees.trunk) {
     held += stored(front);
     peak = std::max(peak, held + sizeof(double) * stacks.trunk_size());
     for (Index child = fronts.list[front].first_child; child >= 0; child = fronts.list[child].next_sibling) {

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "engine/solver/cholesky/branches.hpp"
+#include "engine/solver/cholesky/subtrees.hpp"
 
 namespace trussengine {
 
@@ -23,10 +23,10 @@ struct Factor {
 /// Computes in double precision, whatever it stores. False if the matrix is not positive definite.
 /// `progress`, if given, receives the share of the work that is done, on the calling thread.
 template <class Real>
-bool factorise_fronts(const Fronts& fronts, const Branches& branches, const MatrixBlocks& blocks,
+bool factorise_fronts(const Fronts& fronts, const Subtrees& subtrees, const MatrixBlocks& blocks,
                       const std::function<void(double)>& progress, Factor<Real>& factor);
 
 /// The most that the strips and the fronts take together on the way.
-std::size_t factorising_bytes(const Fronts& fronts, const Branches& branches, std::size_t entry_bytes);
+std::size_t factorising_bytes(const Fronts& fronts, const Subtrees& subtrees, std::size_t entry_bytes);
 
 }  // namespace trussengine

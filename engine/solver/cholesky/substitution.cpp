@@ -181,12 +181,12 @@ std::size_t sides_for(std::size_t columns) { return std::min(most_sides, columns
 
 }  // namespace
 
-Substitution::Substitution(const Fronts& fronts, const Branches& branches) : tasks_(branches.list) {
-  for (const Index front : branches.trunk) {
+Substitution::Substitution(const Fronts& fronts, const Subtrees& subtrees) : tasks_(subtrees.list) {
+  for (const Index front : subtrees.trunk) {
     tasks_.push_back({front, front + 1});
   }
   place_vectors(fronts);
-  if (branches.threads > 1) {
+  if (subtrees.threads > 1) {
     link_tasks(fronts);
   }
 }

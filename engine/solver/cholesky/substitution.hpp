@@ -16,7 +16,7 @@ using StoreUnknowns = std::function<void(Index, std::size_t, const double*)>;
 
 class Substitution {
  public:
-  Substitution(const Fronts& fronts, const Branches& branches);
+  Substitution(const Fronts& fronts, const Subtrees& subtrees);
 
   /// The size that `solve` gives its sheet.
   [[nodiscard]] std::size_t sheet_size(const Fronts& fronts, std::size_t columns) const;
@@ -29,7 +29,7 @@ class Substitution {
   void place_vectors(const Fronts& fronts);
   void link_tasks(const Fronts& fronts);
 
-  std::vector<Range> tasks_;              // the branches, and then each front of the trunk
+  std::vector<Range> tasks_;              // the subtrees, and then each front of the trunk
   std::vector<std::vector<int>> upward_;  // each task's successors going forward; none for one thread
   std::vector<std::vector<int>> downward_;
   std::vector<Offset> vector_start_;  // by front, in rows

@@ -1,10 +1,10 @@
-#include "engine/solver/cholesky/branches.hpp"
+#include "engine/solver/cholesky/subtrees.hpp"
 
 #include <cmath>
 
 namespace trussengine {
 
-Branches::Branches(const Fronts& fronts, int most_threads) {
+Subtrees::Subtrees(const Fronts& fronts, int most_threads) {
   const auto count = static_cast<Index>(fronts.list.size());
   std::vector<double> below(count);  // the work of each subtree
   std::vector<Index> start(count);
@@ -19,9 +19,9 @@ Branches::Branches(const Fronts& fronts, int most_threads) {
     }
   }
   constexpr double least_shared = 2e7;
-  constexpr double branches_a_thread = 8;  // so that the last to end keeps the others waiting little
+  constexpr double subtrees_a_thread = 8;  // so that the last to end keeps the others waiting little
   threads = work < least_shared ? 1 : most_threads;
-  const double heaviest = threads == 1 ? HUGE_VAL : work / (branches_a_thread * threads);
+  const double heaviest = threads == 1 ? HUGE_VAL : work / (subtrees_a_thread * threads);
   for (Index k = 0; k < count; ++k) {
     const Index parent = fronts.list[k].parent;
     if (below[k] > heaviest) {
