@@ -17,8 +17,8 @@ TEST_CASE("equations solve cases and any number of plain vectors with one solver
   for (const Solver solver : both_solvers) {
     Options options = options_for(solver);
     int set_ups = 0;
-    options.progress = [&](std::string_view phase, double /*done*/) {
-      set_ups += phase == "factorise" || phase == "coarsen" ? 1 : 0;
+    options.progress = [&](std::string_view phase, double done) {
+      set_ups += done < 0 && (phase == "factorise" || phase == "coarsen") ? 1 : 0;
     };
     Backend alone(model, options);
     Equations equations(alone, 2);
