@@ -42,6 +42,22 @@ std::optional<Element> renumbered(Element element, const Buffer<Index>& row_of) 
   return i >= 0 && j >= 0 && i != j ? std::optional(element) : std::nullopt;
 }
 
+/// Steps jump about among the beams and nodes, and waiting for those would take half of the time.
+/// This asks for as many steps as the chain has, a little further on.
+[[gnu::always_inline]] inline void fetch_ahead(const Structure& structure, const Branches& branches,
+                                               const Chain& chain, const Vector& values) {
+  constexpr std::size_t lead = 8;
+  for (std::size_t k = chain.bounds[0] + lead; k < std::min(chain.bounds[2] + lead, branches.steps.size());
+       ++k) {
+    const Beam& beam = structure.beams.elements[branches.steps[k].beam];
+    const double* value = &values[6 * static_cast<std::size_t>(branches.steps[k].node)];
+    __builtin_prefetch(&beam);
+    __builtin_prefetch(&beam.xz);
+    __builtin_prefetch(value);
+    __builtin_prefetch(value + 5);
+  }
+}
+
 /// Leaves at each node of the tree the load that its beam carries, and adds all to the root.
 void condense_tree(const Structure& structure, std::span<const Step> steps, Vector& values) {
   for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
@@ -60,6 +76,17 @@ void expand_steps(const Structure& structure, std::span<const Step> steps, Vec6 
     store_at(values, step.node,
              sum_of(moved_motion(value_at(values, beam.root()), beam.reach()),
                     beam.deflection(sum_of(value_at(values, step.node), tip_load))));
+  }
+}
+
+/// Adds to an arm's motions those of a further load on its tip, which is taken about its joint.
+void bend_arm(const Structure& structure, std::span<const Step> steps, Vec6 tip_load, Vector& values) {
+  Vec6 motion{};
+  for (const Step& step : steps) {
+    const Cantilever beam(structure, step);
+    tip_load = moved_load(tip_load, -1 * beam.reach());
+    motion = sum_of(moved_motion(motion, beam.reach()), beam.deflection(tip_load));
+    store_at(values, step.node, sum_of(value_at(values, step.node), motion));
   }
 }
 
@@ -85,9 +112,8 @@ LoadedArm condense_arm(const Structure& structure, std::span<const Step> steps, 
 /// What the closer exerts on each arm, about its joint, when the chain's element is so deformed.
 std::array<Vec6, 2> closing_loads(const General& element, const Natural<double>& deformation) {
   std::array<Vec6, 2> loads{};
-  Vec6 opposite = as_array(deformation);
-  std::transform(opposite.begin(), opposite.end(), opposite.begin(), std::negate<>());
-  add_end_forces(element, natural_force(element, as_natural(opposite)), loads[0].data(), loads[1].data());
+  add_end_forces(element, natural_force(element, as_natural(opposite_of(as_array(deformation)))),
+                 loads[0].data(), loads[1].data());
   return loads;
 }
 
@@ -200,6 +226,7 @@ std::size_t Reduction::bytes(std::size_t systems) const {
 
 void Reduction::condense_chain(std::size_t k, Vector& values, Natural<double>& gap) {
   const Chain& chain = branches_.chains[k];
+  fetch_ahead(full_, branches_, chain, values);
   std::array<LoadedArm, 2> arms;
   for (std::size_t side = 0; side < 2; ++side) {
     arms[side] = condense_arm(full_, branches_.arm(chain, side), values);
@@ -229,12 +256,36 @@ void Reduction::condense(Vector& values, Gaps& gaps, Vector& reduced_loads) {
 
 void Reduction::expand_chain(std::size_t k, const Natural<double>& gap, Vector& values) const {
   const Chain& chain = branches_.chains[k];
+  fetch_ahead(full_, branches_, chain, values);
   const Natural<double> by_joints = deformation(elements_[k], value_at(values, chain.joints[0]).data(),
                                                 value_at(values, chain.joints[1]).data());
   const std::array<Vec6, 2> closing =
       closing_loads(elements_[k], as_natural(sum_of(as_array(by_joints), as_array(gap))));
   for (std::size_t side = 0; side < 2; ++side) {
     expand_steps(full_, branches_.arm(chain, side), closing[side], values);
+  }
+  constexpr double long_chain = 16;
+  if (elements_[k].length > long_chain * full_.beams.elements[chain.closer].length) {
+    close_chain(k, closing[1], values);
+  }
+}
+
+/// Rounding leaves the arms' tips a little further apart than the closer's force would have them. In a chain
+/// of n beams the closer is n³ times as stiff as the whole, so that misfit is spread along the chain.
+void Reduction::close_chain(std::size_t k, const Vec6& on_second_arm, Vector& values) const {
+  const Chain& chain = branches_.chains[k];
+  const std::span<const Step> second = branches_.arm(chain, 1);
+  const Index tip = second.empty() ? chain.joints[1] : second.back().node;
+  const Vec3 to_joint = full_.coordinates[chain.joints[1]] - full_.coordinates[tip];
+  const Cantilever closer(full_, {tip, chain.closer});
+  const Vec6 due = sum_of(moved_motion(value_at(values, closer.root()), closer.reach()),
+                          closer.deflection(moved_load(opposite_of(on_second_arm), to_joint)));
+  const Vec6 held{};
+  const Vec6 misfit = moved_motion(sum_of(value_at(values, tip), opposite_of(due)), to_joint);
+  const std::array<Vec6, 2> closing =
+      closing_loads(elements_[k], deformation(elements_[k], held.data(), misfit.data()));
+  for (std::size_t side = 0; side < 2; ++side) {
+    bend_arm(full_, branches_.arm(chain, side), closing[side], values);
   }
 }
 

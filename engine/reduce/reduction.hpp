@@ -39,6 +39,7 @@ class Reduction {
   void add_chain_elements(const Buffer<Index>& row_of, StructureParts& parts) const;
   void condense_chain(std::size_t k, Vector& values, Natural<double>& gap);
   void expand_chain(std::size_t k, const Natural<double>& gap, Vector& values) const;
+  void close_chain(std::size_t k, const Vec6& on_second_arm, Vector& values) const;
 
   const Structure& full_;
   Branches branches_;

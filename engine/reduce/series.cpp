@@ -1,5 +1,7 @@
 #include "engine/reduce/series.hpp"
 
+#include "engine/element/blocks.hpp"
+
 namespace trussengine {
 namespace {
 
@@ -149,6 +151,16 @@ bool invert_in_series(Symmetric6 flexibility, Carried carried, General& element)
   return true;
 }
 
+/// Releases may let a whole arm swing about its joint. If nothing else holds the joint, its stiffness against
+/// turning would then be rounding alone, of either sign, and no solver could tell what that mechanism is.
+bool frees_a_joint(const General& element, const Chain& chain) {
+  const auto swings = [&](int side) {
+    const Block<6> k = general_block(element, side, side);
+    return k[21] + k[28] + k[35] <= 1e-12 * (k[0] + k[7] + k[14]) * element.length * element.length;
+  };
+  return (chain.bounds[0] < chain.bounds[1] && swings(0)) || (chain.bounds[1] < chain.bounds[2] && swings(1));
+}
+
 }  // namespace
 
 std::optional<General> chain_element(const Structure& structure, const Branches& branches,
@@ -166,7 +178,9 @@ std::optional<General> chain_element(const Structure& structure, const Branches&
   }
   const Carried carried =
       stiff ? all_forces(structure.dofs) : forces_through(closer, {structure, element, closer});
-  return invert_in_series(flexibility, carried, element) ? std::optional(element) : std::nullopt;
+  const bool sound =
+      invert_in_series(flexibility, carried, element) && (stiff || !frees_a_joint(element, chain));
+  return sound ? std::optional(element) : std::nullopt;
 }
 
 std::optional<Beam> as_plain_beam(const General& element, const Beam& closer) {

@@ -203,8 +203,20 @@ TEST_CASE("a turned chain of 10,000 beams is solved by every solver") {
       const double error = norm(solution.cases[0].displacement[beams / 2] - exact) / norm(exact);
       expect_below(error, 1e-9, "the true error");
       expect_below(solution.cases[0].error_estimate, 1e-8, "the estimate");
+      expect_below(solution.statistics.refinements, 2, "the number of corrections");
       expect(solution.statistics.unknowns >= 6 * (beams - 1), "all unknowns count");
     }
+  }
+}
+
+TEST_CASE("one pass solves a long crooked chain, whatever its one release") {
+  Random random(36);
+  for (const unsigned release : plane_releases(0)) {
+    Model model = sketch(3, {{}, {20, 30, 60}}, beam, {});
+    fix(model, {0, 1}, all_dofs);
+    add_row(model, 0, 1, 60, 0.3, random);
+    model.members.release[random.chance(0.3) ? 59 : random.below(60)] = static_cast<std::uint16_t>(release);
+    expect_below(one_pass_error(full_structure(model)), 1e-7, "the error");
   }
 }
 
@@ -218,6 +230,19 @@ TEST_CASE("a mechanism inside a chain is named") {
     REQUIRE(refused.status == Status::unstable);
     std::sort(refused.mechanism.nodes.begin(), refused.mechanism.nodes.end());
     expect(refused.mechanism.nodes == std::vector<Id>{4, 5, 6, 7, 8, 9}, refused.message);
+  }
+}
+
+TEST_CASE("a chain that only ties its joints does not hide that one of them is free to turn") {
+  Random random(35);
+  for (int turn = 0; turn < 8; ++turn) {
+    Model model = cantilever(2, {3, 0, 0}, 3);
+    model.members.release[0] = 1U << 5 | 1U << 7;
+    fix(model, {3}, translation_dofs);
+    for (const Solver solver : both_solvers) {
+      const Refusal refused = refusal(turned(model, random.axes(2)), options_for(solver));
+      expect(refused.status == Status::unstable, refused.message);
+    }
   }
 }
 
