@@ -47,8 +47,8 @@ Buffer<Meeting> meetings_of(const Structure& structure) {
 }
 
 /// Takes leaves off until there are none, and returns them in that order. Their counts become 0.
-std::vector<Step> pluck_leaves(const Structure& structure, Buffer<Meeting>& meetings) {
-  std::vector<Step> leaves;
+std::vector<BranchStep> pluck_leaves(const Structure& structure, Buffer<Meeting>& meetings) {
+  std::vector<BranchStep> leaves;
   for (Index start = 0; start < std::ssize(meetings); ++start) {
     for (Index node = start; meetings[node].count == 1;) {
       const Index row = meetings[node].rows;
@@ -65,14 +65,14 @@ std::vector<Step> pluck_leaves(const Structure& structure, Buffer<Meeting>& meet
   return leaves;
 }
 
-void add_trees(const Structure& structure, std::vector<Step> leaves, Branches& branches) {
+void add_trees(const Structure& structure, std::vector<BranchStep> leaves, Branches& branches) {
   if (leaves.empty()) {
     return;
   }
   std::reverse(leaves.begin(), leaves.end());
   Buffer<Index> tree_at = filled<Index>(structure.nodes(), -1);
   Index trees = 0;
-  for (const Step& step : leaves) {
+  for (const BranchStep& step : leaves) {
     Index& tree = tree_at[other_end(structure.beams.elements[step.beam], step.node)];
     tree = tree < 0 ? trees++ : tree;
     tree_at[step.node] = tree;
@@ -112,7 +112,7 @@ class ChainFinder {
     }
   }
 
-  std::vector<Step> steps;
+  std::vector<BranchStep> steps;
   std::vector<Chain> chains;
 
  private:
@@ -171,7 +171,7 @@ class ChainFinder {
 
   const Structure& structure_;
   const Buffer<Meeting>& meetings_;
-  std::vector<Step> path_;  // each node with the beam that leads to it
+  std::vector<BranchStep> path_;  // each node with the beam that leads to it
 };
 
 void add_chains(const Structure& structure, const Buffer<Meeting>& meetings, Branches& branches) {

@@ -8,7 +8,7 @@
 namespace trussengine {
 
 /// A node that goes, and the beam that holds it: a row of the structure's beams.
-struct Step {
+struct BranchStep {
   Index node;
   Index beam;
 };
@@ -23,16 +23,16 @@ struct Chain {
 
 struct Branches {
   /// The steps of the trees, then those of the chains. Each comes after the step of the node that holds it.
-  Buffer<Step> steps;
+  Buffer<BranchStep> steps;
   /// The bounds of the trees' steps. All that dangles from one node is one tree; that node may be in a chain.
   Buffer<Index> trees = Buffer<Index>(1, 0);
   Buffer<Chain> chains;
 
   [[nodiscard]] std::size_t tree_count() const { return trees.size() - 1; }
-  [[nodiscard]] std::span<const Step> tree(std::size_t k) const {
+  [[nodiscard]] std::span<const BranchStep> tree(std::size_t k) const {
     return {steps.data() + trees[k], steps.data() + trees[k + 1]};
   }
-  [[nodiscard]] std::span<const Step> arm(const Chain& chain, std::size_t side) const {
+  [[nodiscard]] std::span<const BranchStep> arm(const Chain& chain, std::size_t side) const {
     return {steps.data() + chain.bounds[side], steps.data() + chain.bounds[side + 1]};
   }
 };

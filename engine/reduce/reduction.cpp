@@ -59,18 +59,20 @@ std::optional<Element> renumbered(Element element, const Buffer<Index>& row_of) 
 }
 
 /// Leaves at each node of the tree the load that its beam carries, and adds all to the root.
-void condense_tree(const Structure& structure, std::span<const Step> steps, Vector& values) {
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-    const Cantilever beam(structure, *step);
-    store_at(values, beam.root(),
-             sum_of(value_at(values, beam.root()), moved_load(value_at(values, step->node), beam.reach())));
+void condense_tree(const Structure& structure, std::span<const BranchStep> steps, Vector& values) {
+  for (std::size_t k = steps.size(); k-- > 0;) {
+    const Cantilever beam(structure, steps[k]);
+    store_at(
+        values, beam.root(),
+        sum_of(value_at(values, beam.root()), moved_load(value_at(values, steps[k].node), beam.reach())));
   }
 }
 
 /// Replaces those loads by motions. `tip_load` acts on the last node too, and is taken about the first root;
 /// only an arm has one.
-void expand_steps(const Structure& structure, std::span<const Step> steps, Vec6 tip_load, Vector& values) {
-  for (const Step& step : steps) {
+void expand_steps(const Structure& structure, std::span<const BranchStep> steps, Vec6 tip_load,
+                  Vector& values) {
+  for (const BranchStep& step : steps) {
     const Cantilever beam(structure, step);
     tip_load = moved_load(tip_load, -1 * beam.reach());
     store_at(values, step.node,
@@ -80,9 +82,9 @@ void expand_steps(const Structure& structure, std::span<const Step> steps, Vec6 
 }
 
 /// Adds to an arm's motions those of a further load on its tip, which is taken about its joint.
-void bend_arm(const Structure& structure, std::span<const Step> steps, Vec6 tip_load, Vector& values) {
+void bend_arm(const Structure& structure, std::span<const BranchStep> steps, Vec6 tip_load, Vector& values) {
   Vec6 motion{};
-  for (const Step& step : steps) {
+  for (const BranchStep& step : steps) {
     const Cantilever beam(structure, step);
     tip_load = moved_load(tip_load, -1 * beam.reach());
     motion = sum_of(moved_motion(motion, beam.reach()), beam.deflection(tip_load));
@@ -97,12 +99,12 @@ struct LoadedArm {
 };
 
 /// Leaves at each node of the arm the load that its beam carries.
-LoadedArm condense_arm(const Structure& structure, std::span<const Step> steps, Vector& values) {
+LoadedArm condense_arm(const Structure& structure, std::span<const BranchStep> steps, Vector& values) {
   LoadedArm arm;
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-    const Cantilever beam(structure, *step);
-    const Vec6 load = sum_of(arm.load, value_at(values, step->node));
-    store_at(values, step->node, load);
+  for (std::size_t k = steps.size(); k-- > 0;) {
+    const Cantilever beam(structure, steps[k]);
+    const Vec6 load = sum_of(arm.load, value_at(values, steps[k].node));
+    store_at(values, steps[k].node, load);
     arm = {moved_load(load, beam.reach()),
            moved_motion(sum_of(arm.motion, beam.deflection(load)), -1 * beam.reach())};
   }
@@ -212,7 +214,7 @@ void Reduction::add_chain_elements(const Buffer<Index>& row_of, StructureParts& 
 std::size_t Reduction::least_bytes(const Structure& full, const Branches& branches) {
   // The elements that stay are held twice while the reduced structure is built.
   const std::size_t beams = full.beams.elements.size() - branches.steps.size();
-  return branches.steps.size() * sizeof(Step) + branches.chains.size() * bytes_of_a_chain +
+  return branches.steps.size() * sizeof(BranchStep) + branches.chains.size() * bytes_of_a_chain +
          2 * (beams * sizeof(Beam) + full.bars.elements.size() * sizeof(Bar));
 }
 
@@ -220,7 +222,7 @@ std::size_t Reduction::bytes(std::size_t systems) const {
   const std::size_t system =
       reduced_.vector_size() * sizeof(double) + elements_.size() * sizeof(Natural<double>);
   return reduced_.bytes() + reduced_.nodes() * (sizeof(Index) + sizeof(Offset)) +
-         branches_.steps.size() * sizeof(Step) + branches_.trees.size() * sizeof(Index) +
+         branches_.steps.size() * sizeof(BranchStep) + branches_.trees.size() * sizeof(Index) +
          elements_.size() * bytes_of_a_chain + systems * system;
 }
 
@@ -274,7 +276,7 @@ void Reduction::expand_chain(std::size_t k, const Natural<double>& gap, Vector& 
 /// of n beams the closer is n³ times as stiff as the whole, so that misfit is spread along the chain.
 void Reduction::close_chain(std::size_t k, const Vec6& on_second_arm, Vector& values) const {
   const Chain& chain = branches_.chains[k];
-  const std::span<const Step> second = branches_.arm(chain, 1);
+  const std::span<const BranchStep> second = branches_.arm(chain, 1);
   const Index tip = second.empty() ? chain.joints[1] : second.back().node;
   const Vec3 to_joint = full_.coordinates[chain.joints[1]] - full_.coordinates[tip];
   const Cantilever closer(full_, {tip, chain.closer});

@@ -25,7 +25,7 @@ inline Vec6 moved_motion(const Vec6& motion, const Vec3& reach) {
 /// A step's beam, as a cantilever from the node that holds it.
 class Cantilever {
  public:
-  Cantilever(const Structure& structure, const Step& step)
+  Cantilever(const Structure& structure, const BranchStep& step)
       : beam_(structure.beams.elements[step.beam]),
         root_(other_end(beam_, step.node)),
         reach_((root_ == beam_.nodes[0] ? beam_.length : -beam_.length) * beam_.x) {}
