@@ -1,183 +1,122 @@
 #include "engine/solver/cholesky/substitution.hpp"
 
-#include "engine/runtime/vectorised.hpp"
+#include "engine/solver/cholesky/strips.hpp"
 
 namespace trussengine {
 namespace {
 
 constexpr std::size_t most_sides = 8;  // in one pass over the factor
-constexpr Index group_size = Strip::width * Strip::rows;
-constexpr Index read_ahead = 2048;  // bytes
 
-using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
-
-[[gnu::always_inline]] inline Four& four_at(double* values) { return *reinterpret_cast<Four*>(values); }
-
-/// A group of rows of a strip.
-struct StripGroup {
-  Four first;
-  Four second;
-  Four third;
-
-  template <class Real>
-  [[gnu::always_inline]] explicit StripGroup(const Real* l)
-      : first{l[0], l[1], l[2], l[3]}, second{l[4], l[5], l[6], l[7]}, third{l[8], l[9], l[10], l[11]} {}
-};
-
-/// For two sides, u and v, which run over the front's rows up to `end`.
-template <class Real>
-[[gnu::always_inline]] inline void forward_strip(const Real* l, Index column, Index end, double* u,
-                                                 double* v) {
-  const auto solve = [l](double* x) {
-    x[0] *= l[0];
-    x[1] = (x[1] - l[1] * x[0]) * l[2];
-    x[2] = (x[2] - l[3] * x[0] - l[4] * x[1]) * l[5];
-    return std::array{x[0], x[1], x[2]};
-  };
-  const std::array<double, 3> a = solve(u + column);
-  const std::array<double, 3> b = solve(v + column);
-  l += Strip::head;
-  for (Index row = Strip::first_row(column); row < end; row += Strip::rows, l += group_size) {
-    __builtin_prefetch(l + read_ahead / sizeof(Real));
-    const StripGroup group(l);
-    four_at(u + row) = four_at(u + row) - group.first * a[0] - group.second * a[1] - group.third * a[2];
-    four_at(v + row) = four_at(v + row) - group.first * b[0] - group.second * b[1] - group.third * b[2];
-  }
-}
-
-/// From the last row up, so that the whole pass reads the factor in one direction.
-template <class Real>
-[[gnu::always_inline]] inline void back_strip(const Real* l, Index column, Index end, double* u, double* v) {
-  const Index first = Strip::first_row(column);
-  Four sums[6] = {};
-  for (Index row = end - Strip::rows; row >= first; row -= Strip::rows) {
-    const Real* values = l + Strip::head + Offset{row - first} * Strip::width;
-    __builtin_prefetch(values - read_ahead / sizeof(Real));
-    const StripGroup group(values);
-    sums[0] += group.first * four_at(u + row);
-    sums[1] += group.second * four_at(u + row);
-    sums[2] += group.third * four_at(u + row);
-    sums[3] += group.first * four_at(v + row);
-    sums[4] += group.second * four_at(v + row);
-    sums[5] += group.third * four_at(v + row);
-  }
-#pragma GCC unroll 2
-  for (int side = 0; side < 2; ++side) {
-    double* x = (side == 0 ? u : v) + column;
-    const auto rest = [&](int k) {
-      const Four& sum = sums[3 * side + k];
-      return x[k] - ((sum[0] + sum[2]) + (sum[1] + sum[3]));
-    };
-    x[2] = rest(2) * l[5];
-    x[1] = (rest(1) - l[4] * x[2]) * l[2];
-    x[0] = (rest(0) - l[3] * x[2] - l[1] * x[1]) * l[0];
-  }
-}
-
-/// One pass forward and back. A front's vector holds its sides one after the other.
-template <class Real>
+/// One pass forward and back, for `count` columns of the right-hand sides.
+template <int Sides, class Real>
 struct SidesPass {
+  using Layout = SidesLayout<Sides>;
+
   const Fronts& fronts;
   const Factor<Real>& factor;
   const std::vector<Offset>& vector_start;
   std::size_t first_column;
   std::size_t count;
-  std::size_t sides;  // the count, made even
-  double* halfway;    // L⁻¹ b, by front and then by side
+  double* halfway;  // L⁻¹ b, by unknown and then by side
   double* vectors;
 
-  [[nodiscard]] double* vector_of(Index front) const { return vectors + vector_start[front] * sides; }
+  /// A front's vector.
+  struct Rows {
+    double* values;
+    Index height;
+
+    double& operator()(Index row, std::size_t side) const {
+      return values[row * Layout::row_step + side * Layout::side_step(height)];
+    }
+
+    void clear(Index begin, Index end) const {
+      for (std::size_t side = 0; side < Sides; side += Layout::row_step) {
+        std::fill(&(*this)(begin, side), &(*this)(begin, side) + (end - begin) * Layout::row_step, 0.0);
+      }
+    }
+  };
+
+  [[nodiscard]] Rows rows_of(Index front) const {
+    return {vectors + vector_start[front] * Sides, fronts.list[front].height()};
+  }
 
   /// Calls link(own, child's) for each number of the children's borders.
   template <class Link>
   void for_children(Index index, const Link& link) const {
-    const Front& front = fronts.list[index];
-    for (Index k = front.first_child; k >= 0; k = fronts.list[k].next_sibling) {
-      const Front& child = fronts.list[k];
-      const Index* into = fronts.rows_in_parent(child).data();
-      const std::size_t height = front.height();
-      const std::size_t child_height = child.height();
-      for (std::size_t side = 0; side < sides; side += 2) {
-        double* own = vector_of(index) + side * height;
-        double* border = vector_of(k) + side * child_height + child.border_row();
-        for (Index r = 0; r < child.border; ++r) {
-          link(own[into[r]], border[r]);
-          link(own[height + into[r]], border[child_height + r]);
+    const Rows own = rows_of(index);
+    for (Index k = fronts.list[index].first_child; k >= 0; k = fronts.list[k].next_sibling) {
+      const Rows child = rows_of(k);
+      Index row = fronts.list[k].border_row();
+      for (const Index into : fronts.rows_in_parent(fronts.list[k])) {
+        double* __restrict ours = &own(into, 0);
+        double* __restrict theirs = &child(row++, 0);
+#pragma GCC unroll 8
+        for (std::size_t side = 0; side < Sides; ++side) {
+          link(ours[side * Layout::side_step(own.height)], theirs[side * Layout::side_step(child.height)]);
         }
       }
     }
   }
 
-  /// Calls visit(node, column, its rows of the vector, their scale, their number) for the pivots.
+  /// Calls link(own, halfway) for each number of the pivots.
+  template <class Link>
+  void for_halfway(Index index, const Link& link) const {
+    const Front& front = fronts.list[index];
+    const Rows own = rows_of(index);
+    double* kept = halfway + fronts.first[front.nodes.begin] * Sides;
+    for (Index row = 0; row < front.width; ++row) {
+      for (std::size_t side = 0; side < Sides; ++side) {
+        link(own(row, side), *kept++);
+      }
+    }
+  }
+
+  /// Calls visit(node, column, its first number in the vector, its scale, its size) for the pivots.
   template <class Visit>
   void for_pivots(Index index, const Visit& visit) const {
     const Front& front = fronts.list[index];
+    const Rows own = rows_of(index);
     for (Index position = front.nodes.begin; position < front.nodes.end; ++position) {
-      double* x = vector_of(index) + fronts.row_of(front, position);
-      for (std::size_t side = 0; side < count; ++side, x += front.height()) {
-        visit(fronts.nodes[position], first_column + side, x, &factor.scale[fronts.first[position]],
-              fronts.size_at(position));
+      for (std::size_t side = 0; side < count; ++side) {
+        visit(fronts.nodes[position], first_column + side, &own(fronts.row_of(front, position), side),
+              &factor.scale[fronts.first[position]], fronts.size_at(position));
       }
     }
   }
 
   void forward(Index index, const LoadUnknowns& load) const {
     const Front& front = fronts.list[index];
-    const std::size_t height = front.height();
-    double* x = vector_of(index);
-    std::fill_n(x, height * sides, 0.0);
+    rows_of(index).clear(0, front.height());
     for_pivots(index, [&](Index node, std::size_t column, double* own, const double* scale, int size) {
       std::array<double, 6> values{};
       load(node, column, values.data());
-      std::transform(scale, scale + size, values.data(), own, std::multiplies<>());
-    });
-    for_children(index, [](double& own, double child) { own += child; });
-    vectorised([&] {
-      const Real* strip = factor.strips.data() + front.values;
-      for (Index column = 0; column < front.width; column += Strip::width) {
-        for (std::size_t side = 0; side < sides; side += 2) {
-          forward_strip(strip, column, front.stored_height(), x + side * height, x + (side + 1) * height);
-        }
-        strip += front.strip_size(column);
+      for (int k = 0; k < 6 && k < size; ++k) {
+        own[k * Layout::row_step] = scale[k] * values[k];
       }
     });
-    for (std::size_t side = 0; side < sides; ++side) {
-      std::copy_n(x + side * height, front.width, halfway_of(front, side));
-    }
+    for_children(index, [](double& own, double child) { own += child; });
+    substitute_forward<Sides>(front, factor.strips.data() + front.values, rows_of(index).values);
+    for_halfway(index, [](double own, double& kept) { kept = own; });
   }
 
   void back(Index index, const StoreUnknowns& store) const {
     const Front& front = fronts.list[index];
-    const std::size_t height = front.height();
-    double* x = vector_of(index);
-    for (std::size_t side = 0; side < sides; ++side) {
-      double* own = x + side * height;
-      std::fill(std::copy_n(halfway_of(front, side), front.width, own), own + front.border_row(), 0.0);
-      std::fill(own + front.border_row() + front.border, own + height, 0.0);
-    }
-    vectorised([&] {
-      const Real* strip = factor.strips.data() + front.values + front.stored_before(front.width);
-      for (Index column = round_up(front.width, Strip::width); (column -= Strip::width) >= 0;) {
-        strip -= front.strip_size(column);
-        for (std::size_t side = 0; side < sides; side += 2) {
-          back_strip(strip, column, front.stored_height(), x + side * height, x + (side + 1) * height);
-        }
-      }
-    });
+    for_halfway(index, [](double& own, double kept) { own = kept; });
+    rows_of(index).clear(front.width, front.border_row());
+    rows_of(index).clear(front.border_row() + front.border, front.height());
+    substitute_back<Sides>(front, factor.strips.data() + front.values, rows_of(index).values);
     for_children(index, [](double own, double& child) { child = own; });
     for_pivots(index, [&](Index node, std::size_t column, const double* own, const double* scale, int size) {
       std::array<double, 6> values{};
-      std::transform(scale, scale + size, own, values.data(), std::multiplies<>());
+      for (int k = 0; k < 6 && k < size; ++k) {
+        values[k] = scale[k] * own[k * Layout::row_step];
+      }
       store(node, column, values.data());
     });
   }
-
-  [[nodiscard]] double* halfway_of(const Front& front, std::size_t side) const {
-    return halfway + fronts.first[front.nodes.begin] * sides + side * front.width;
-  }
 };
 
-std::size_t sides_for(std::size_t columns) { return std::min(most_sides, columns + columns % 2); }
+std::size_t sides_for(std::size_t columns) { return columns <= 2 ? 2 : most_sides; }
 
 }  // namespace
 
@@ -245,11 +184,9 @@ void Substitution::solve(const Fronts& fronts, const Factor<Real>& factor, std::
       parallel_in_order(successors, task);
     }
   };
-  for (std::size_t first = 0; first < columns; first += most_sides) {
-    const std::size_t count = std::min(most_sides, columns - first);
-    const std::size_t sides = sides_for(count);
-    const SidesPass<Real> pass{
-        fronts, factor, vector_start_, first, count, sides, sheet.data() + rows_ * sides, sheet.data()};
+  const auto solve_sides = [&](auto sides, std::size_t first, std::size_t count) {
+    const SidesPass<sides, Real> pass{
+        fronts, factor, vector_start_, first, count, sheet.data() + rows_ * sides, sheet.data()};
     run(upward_, [&](std::size_t task) {
       for (Index front = tasks_[task].begin; front < tasks_[task].end; ++front) {
         pass.forward(front, load);
@@ -260,6 +197,14 @@ void Substitution::solve(const Fronts& fronts, const Factor<Real>& factor, std::
         pass.back(front, store);
       }
     });
+  };
+  for (std::size_t first = 0; first < columns; first += most_sides) {
+    const std::size_t count = std::min(most_sides, columns - first);
+    if (sides_for(count) == 2) {
+      solve_sides(std::integral_constant<int, 2>(), first, count);
+    } else {
+      solve_sides(std::integral_constant<int, most_sides>(), first, count);
+    }
   }
 }
 

@@ -2,25 +2,11 @@
 
 #include <cmath>
 
+#include "engine/runtime/registers.hpp"
 #include "engine/runtime/vectorised.hpp"
 
 namespace trussengine {
 namespace {
-
-template <int Lanes>
-struct Register;
-template <>
-struct Register<2> {
-  using Type = double __attribute__((vector_size(16), may_alias));
-};
-template <>
-struct Register<4> {
-  using Type = double __attribute__((vector_size(32), may_alias));
-};
-template <>
-struct Register<8> {
-  using Type = double __attribute__((vector_size(64), may_alias));
-};
 
 /// With three vectors to a column, these fill 24 of 32 registers, or 12 of 16.
 template <int Lanes>
