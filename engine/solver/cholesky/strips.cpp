@@ -11,7 +11,7 @@ constexpr Index read_ahead = 2048;  // bytes
 
 using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
 
-[[gnu::always_inline]] inline Four& four_at(double* values) { return *reinterpret_cast<Four*>(values); }
+[[gnu::always_inline]] inline Four& four_at(double& first) { return reinterpret_cast<Four&>(first); }
 
 /// A group of rows of a strip.
 struct StripGroup {
@@ -40,8 +40,8 @@ template <class Real>
   for (Index row = Strip::first_row(column); row < end; row += Strip::rows, l += group_size) {
     __builtin_prefetch(l + read_ahead / sizeof(Real));
     const StripGroup group(l);
-    four_at(u + row) = four_at(u + row) - group.first * a[0] - group.second * a[1] - group.third * a[2];
-    four_at(v + row) = four_at(v + row) - group.first * b[0] - group.second * b[1] - group.third * b[2];
+    four_at(u[row]) = four_at(u[row]) - group.first * a[0] - group.second * a[1] - group.third * a[2];
+    four_at(v[row]) = four_at(v[row]) - group.first * b[0] - group.second * b[1] - group.third * b[2];
   }
 }
 
@@ -49,18 +49,17 @@ template <class Real>
 template <class Real>
 [[gnu::always_inline]] inline void back_strip(const Real* l, Index column, Index end, double* u, double* v) {
   const Index first = Strip::first_row(column);
-  const Four zero{};
-  Four sums[6] = {zero, zero, zero, zero, zero, zero};
+  Four sums[6] = {};
   for (Index row = end - Strip::rows; row >= first; row -= Strip::rows) {
     const Real* values = l + Strip::head + Offset{row - first} * Strip::width;
     __builtin_prefetch(values - read_ahead / sizeof(Real));
     const StripGroup group(values);
-    sums[0] += group.first * four_at(u + row);
-    sums[1] += group.second * four_at(u + row);
-    sums[2] += group.third * four_at(u + row);
-    sums[3] += group.first * four_at(v + row);
-    sums[4] += group.second * four_at(v + row);
-    sums[5] += group.third * four_at(v + row);
+    sums[0] += group.first * four_at(u[row]);
+    sums[1] += group.second * four_at(u[row]);
+    sums[2] += group.third * four_at(u[row]);
+    sums[3] += group.first * four_at(v[row]);
+    sums[4] += group.second * four_at(v[row]);
+    sums[5] += group.third * four_at(v[row]);
   }
 #pragma GCC unroll 2
   for (int side = 0; side < 2; ++side) {
@@ -120,9 +119,7 @@ struct SidesInLanes {
   template <class Real>
   [[gnu::always_inline]] void back(const Real* l, Index column, Index end) const {
     const Index first = Strip::first_row(column);
-    const Numbers zero{};
-    // Even and odd rows are summed apart, so that no product waits for the last.
-    Numbers sums[6] = {zero, zero, zero, zero, zero, zero};
+    Numbers sums[6] = {};  // even and odd rows apart, so that no product waits for the last
     for (Index row = end - Strip::rows; row >= first; row -= Strip::rows) {
       const Real* values = l + Strip::head + Offset{row - first} * Strip::width;
       __builtin_prefetch(values - read_ahead / sizeof(Real));

@@ -87,7 +87,7 @@ struct SidesPass {
   void forward(Index index, const LoadUnknowns& load) const {
     const Front& front = fronts.list[index];
     rows_of(index).clear(0, front.height());
-    for_pivots(index, [&](Index node, std::size_t column, double* own, const double* scale, int size) {
+    for_pivots(index, [&](Index node, std::size_t column, auto* own, const double* scale, int size) {
       std::array<double, 6> values{};
       load(node, column, values.data());
       for (int k = 0; k < 6 && k < size; ++k) {
