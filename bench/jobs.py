@@ -18,15 +18,29 @@ SCRATCH = BUILD / "bench" / "files"
 MODEL_OPTIONS = {"size": int, "seed": int, "cases": int, "radius": float}
 RUN_OPTIONS = ("solver", "threads", "ranks", "peer", "phases")
 
-FIVE = list(workloads.SIZES)
+FIVE = list(workloads.TIDY)
+SEVEN = list(workloads.REAL)
+WORKLOADS = FIVE + SEVEN
 AT_100_000 = {"roof": 112, "octet": 16, "kelvin": 16, "bcc": 23, "foam": 24}
 # About the largest whose factors fit in 8 GB.
 FACTORISABLE = ["roof:", "octet:", "kelvin:size=22,", "bcc:size=32,", "foam:size=32,"]
 SMALL = [f"{name}:size={size}," for name, size in AT_100_000.items()]
+REAL_AT_100_000 = {
+    "meshed": 13,
+    "voronoi": 19,
+    "building": 19,
+    "gridshell": 224,
+    "optimised": 16,
+    "fibres": 17,
+    "slender": 23,
+}
+SMALL_REAL = [f"{name}:size={size}," for name, size in REAL_AT_100_000.items()]
 
 SUITES = {
     "whole": [*FIVE, "roof:solver=cholesky", "roof:cases=50"],
     "small": SMALL,
+    "real": SEVEN,
+    "small-real": SMALL_REAL,
     "phases": ["machine", "roof:phases=cholesky", "octet:phases=multigrid", "kelvin:phases=multigrid"],
     "direct": [
         f"{model}{who}" for model in FACTORISABLE[:3] for who in ("", "solver=cholesky", "peer=cholmod")
@@ -35,6 +49,12 @@ SUITES = {
         f"{model}{solver}"
         for model in (*SMALL, *FACTORISABLE[:2])
         for solver in ("", "solver=cholesky", "solver=multigrid")
+    ],
+    "real-choice": [
+        f"{model}{solver}" for model in SMALL_REAL for solver in ("", "solver=cholesky", "solver=multigrid")
+    ],
+    "real-peers": [
+        f"{model}{who}" for model in SMALL_REAL for who in ("", "peer=cholmod", "peer=pardiso", "peer=gamg")
     ],
     "scaling": ["octet:size=16", "octet", "octet:size=75"],
     "threads": [f"{name}:{who}" for name in FIVE for who in ("", "threads=1")],
@@ -78,9 +98,9 @@ class Job:
     def parse(name: str) -> "Job":
         source, _, rest = (name, "", "") if Path(name).is_file() or ":" not in name else name.rpartition(":")
         options = {key: value for key, _, value in (part.partition("=") for part in rest.split(",") if part)}
-        if source not in (*FIVE, "machine") and not Path(source).is_file():
-            sys.exit(f"{source} is no file, and none of {', '.join([*FIVE, *SUITES])}")
-        known = [*(MODEL_OPTIONS if source in FIVE else []), *RUN_OPTIONS]
+        if source not in (*WORKLOADS, "machine") and not Path(source).is_file():
+            sys.exit(f"{source} is no file, and none of {', '.join([*WORKLOADS, *SUITES])}")
+        known = [*(MODEL_OPTIONS if source in WORKLOADS else []), *RUN_OPTIONS]
         if unknown := [key for key in options if key not in known]:
             sys.exit(f"{name}: {unknown[0]} is none of {', '.join(known)}")
         return Job(source, tuple((key, options[key]) for key in known if key in options))
@@ -104,7 +124,7 @@ class Job:
 
     def model(self) -> Path:
         """Writes a workload on first use."""
-        if self.source not in FIVE:
+        if self.source not in WORKLOADS:
             return Path(self.source).resolve()
         path = self.plain.file(".hdf")
         if not path.exists():
