@@ -5,12 +5,14 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <chrono>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <trussengine/error.hpp>
 
+#include "apps/common/progress_text.hpp"
 #include "io/text/scan.hpp"
 
 namespace trussengine::app {
@@ -80,7 +82,9 @@ void show_progress(std::string_view phase, double done) {
     return isatty(STDERR_FILENO) != 0 && (terminal == nullptr || std::string_view(terminal) != "dumb");
   }();
   if (shown) {
-    replace_progress(done < 0 ? fmt::format("{} ...", phase) : fmt::format("{} {:.0f}%", phase, 100 * done));
+    static ProgressText text;
+    const std::chrono::duration<double> now = std::chrono::steady_clock::now().time_since_epoch();
+    replace_progress(text.line(phase, done, now.count()));
   }
 }
 
