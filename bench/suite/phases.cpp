@@ -161,8 +161,7 @@ void time_member_product(benchmark::State& state, Stages& stages) {
 void time_iterations(benchmark::State& state, Stages& stages) {
   const Structure& structure = stages.structure();
   Monitor monitor({});
-  MultigridSolver solver(
-      structure, {3000, false}, [](std::uint64_t /*bytes*/) {}, monitor);
+  MultigridSolver solver(structure, 1, 1, {}, monitor);
   solver.solve({});
   std::array<System, 1> systems{{{random_motion(stages.model(), structure), 1e-4}}};
   timed(state, [&] { solver.solve(systems); });
@@ -173,8 +172,7 @@ void time_iterations(benchmark::State& state, Stages& stages) {
 
 void time_coarsening(benchmark::State& state, Stages& stages) {
   Monitor monitor({});
-  MultigridSolver solver(
-      stages.structure(), {}, [](std::uint64_t /*bytes*/) {}, monitor);
+  MultigridSolver solver(stages.structure(), 1, 1, {}, monitor);
   timed(state, [&] { solver.solve({}); });
 }
 

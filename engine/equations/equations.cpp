@@ -62,6 +62,8 @@ void Equations::solve_batches(std::size_t count, const MakeBatch& make,
     // The test for mechanisms takes a place in the first batch.
     const std::size_t room = places - (refinement_->verdict() == Verdict::open ? 1 : 0);
     batch = make(next, std::min(next + room, count), std::move(batch));
+    const auto all = static_cast<double>(count + 1);
+    monitor_.start_batch(next == 0 ? 0 : (next + 1) / all, (next + batch.size() + 1) / all);
     if (!refine(batch)) {
       batch.clear();
       fail_without_verdict();

@@ -33,11 +33,8 @@ class Convergence {
                : HUGE_VAL;
   }
 
-  /// Until a step is as small as `goal`, at the rate of the later half so far.
-  [[nodiscard]] double iterations_left(double goal) const {
-    const double recent = rate(steps_.size() / 2);
-    return recent < 1 ? std::log(goal / steps_.back()) / std::log(recent) : HUGE_VAL;
-  }
+  /// Of the later half so far.
+  [[nodiscard]] double recent_rate() const { return rate(steps_.size() / 2); }
 
  private:
   /// Steps often zigzag, so each end of the window takes the larger of two.
@@ -74,7 +71,8 @@ class PairIteration {
         p_(x_.size()),
         q_(x_.size()) {}
 
-  void solve(std::span<System> systems, Patience patience, Monitor& monitor) {
+  void solve(std::span<System> systems, Patience patience, Monitor& monitor,
+             const std::function<void(double)>& report) {
     start(systems);
     Pair rz = preconditioner_.apply(r_.data());
     Pair beta{};
@@ -90,10 +88,11 @@ class PairIteration {
       ++monitor.statistics.iterations;
       for (std::size_t k = 0; k < systems.size(); ++k) {
         if (lanes_[k].active) {
+          lanes_[k].residuals.add_step(std::sqrt(std::abs(rz[k])));
           judge(systems, k, sizes, iteration, patience);
         }
       }
-      monitor.progress(std::min(lanes_[0].done, lanes_[1].done));
+      report(std::min(lanes_[0].done, lanes_[1].done));
       if (lanes_[0].active || lanes_[1].active) {
         const Pair next =
             preconditioner_.apply(r_.data()) + (tensions_ != nullptr ? tensions_->advance(alpha) : Pair{});
@@ -108,9 +107,18 @@ class PairIteration {
   struct Lane {
     bool active = false;
     double scale = 0;  // of the right-hand side, which is brought near to 1
+    double largest_step = 0;
     double done = 1;
     int finished_at = 0;
     Convergence convergence;
+    Convergence residuals;  // preconditioned
+
+    /// Until a step has shrunk by that factor. Steps may grow for a while in an iteration that is going well,
+    /// and residuals likewise, so it goes by the better of the two.
+    [[nodiscard]] double iterations_left(double factor) const {
+      const double rate = std::min(convergence.recent_rate(), residuals.recent_rate());
+      return rate < 1 ? std::log(factor) / std::log(rate) : HUGE_VAL;
+    }
   };
 
   void start(std::span<System> systems) {
@@ -118,6 +126,7 @@ class PairIteration {
     for (std::size_t k = 0; k < systems.size(); ++k) {
       lanes_[k].scale = force_norm(structure_, systems[k].values);
       lanes_[k].active = lanes_[k].scale > 0;
+      lanes_[k].done = lanes_[k].active ? 0 : 1;
       systems[k].error = 0;
     }
     const auto scaled = [&](std::size_t lane, std::size_t k) {
@@ -179,14 +188,16 @@ class PairIteration {
 
   void judge(std::span<System> systems, std::size_t k, const StepSizes& sizes, int iteration,
              Patience patience) {
-    constexpr int least_to_foresee = 24;
     Lane& lane = lanes_[k];
     System& system = systems[k];
     const double size = sizes.solution[k];
     // The mixed form spreads its error over the stiff modes too, where it counts for more in the forces.
-    const double margin = tensions_ != nullptr && !system.leads ? std::sqrt(tensions_->softening()) : 1;
+    const double margin =
+        tensions_ != nullptr && !system.leads ? std::max(std::pow(tensions_->softening(), 0.75), 4.0) : 1;
+    constexpr double attainable = 1e-13;
     const double goal =
-        std::max(system.relative * size, std::min(system.absolute / lane.scale, 0.1 * size)) / margin;
+        std::max(std::max(system.relative / margin, std::min(system.relative, attainable)) * size,
+                 std::min(system.absolute / lane.scale / margin, 0.1 * size));
     lane.convergence.add_step(sizes.step[k]);
     // No step at all means an exact answer or a breakdown; the analysis's residual will tell which.
     // At the start it can only be a breakdown, and must not pass for a correction of zero.
@@ -195,13 +206,17 @@ class PairIteration {
     system.error = error * lane.scale;
     system.unsure = tensions_ != nullptr;
     system.rebound = lane.convergence.rebound();
-    lane.done = std::clamp(std::log(size / error) / std::log(size / goal), 0.0, 1.0);
+    lane.largest_step = std::max(lane.largest_step, sizes.step[k]);
+    if (const double done = std::log(lane.largest_step / error) / std::log(lane.largest_step / goal);
+        done > lane.done) {
+      lane.done = std::min(done, 1.0);
+    }
 
     const Lane& other = lanes_[1 - k];
     const bool left_behind = systems.size() == 2 && systems[1 - k].leads && !other.active &&
                              iteration > other.finished_at + 5 && error > size;
-    const bool hopeless = patience.foresee && iteration >= least_to_foresee &&
-                          lane.convergence.iterations_left(goal) > 2 * patience.iterations;
+    const bool hopeless = iteration >= std::clamp(patience.left / 8, 10.0, 24.0) &&
+                          lane.iterations_left(goal / sizes.step[k]) > patience.left;
     const bool converged = error <= goal;
     system.stalled =
         !converged && (iteration >= patience.iterations || hopeless || (halted && iteration == 1));
@@ -249,7 +264,9 @@ void conjugate_gradients(const Structure& structure, Preconditioner& preconditio
   PairIteration iteration(structure, preconditioner, tensions);
   for (std::size_t first = 0; first < systems.size(); first += 2) {
     const std::span<System> pair = systems.subspan(first, std::min<std::size_t>(2, systems.size() - first));
-    iteration.solve(pair, patience, monitor);
+    iteration.solve(pair, patience, monitor, [&](double done) {
+      monitor.progress_in_batch((first + done * pair.size()) / systems.size());
+    });
     if (pair.front().stalled || pair.back().stalled) {
       give_up(systems.subspan(first + pair.size()));  // the rest would fare no better
       return;

@@ -20,8 +20,8 @@ class Preconditioner {
 };
 
 struct Patience {
-  int iterations = 0;    // at most, for a pair of systems
-  bool foresee = false;  // give up as soon as the rate says that these will not do
+  int iterations = 0;      // at most, for a pair of systems
+  double left = HUGE_VAL;  // give up as soon as the rate says that more than these are still to come
 };
 
 /// With `tensions` it iterates on the mixed form, and the preconditioner is that of K_soft.

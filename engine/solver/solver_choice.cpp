@@ -2,110 +2,69 @@
 
 #include <fmt/core.h>
 
-#include <bit>
 #include <utility>
 
+#include "engine/runtime/wording.hpp"
 #include "engine/solver/cholesky/direct_solver.hpp"
+#include "engine/solver/factor_estimate.hpp"
 #include "engine/solver/multigrid/multigrid_solver.hpp"
 
 namespace trussengine {
-namespace {
-
-constexpr int most_iterations = 3000;
-
-/// The structure's chunks come from halving it again and again. These are the unknowns along each
-/// of those cuts: the first, then the two of its halves, and so on, from index 1.
-std::vector<double> cut_sizes(const Structure& structure) {
-  const Schedule& schedule = structure.schedule;
-  const std::size_t chunks = schedule.chunks();
-  const auto add = [&](std::vector<double>& cuts, std::size_t node) {
-    const std::span<const Index> neighbours = structure.graph[node];
-    const std::size_t own = schedule.chunk_of(node);
-    const std::size_t last = neighbours.empty() ? own : schedule.chunk_of(neighbours.back());
-    if (last > own) {
-      cuts[(chunks + own) >> std::bit_width(own ^ last)] += structure.sizes[node];
-    }
-  };
-  return parallel_reduce(structure.nodes(), std::vector<double>(chunks + 1), add,
-                         [](std::vector<double>& total, const std::vector<double>& part) {
-                           std::transform(total.begin(), total.end(), part.begin(), total.begin(),
-                                          std::plus<>());
-                         });
-}
-
-}  // namespace
-
-CostEstimate estimate_costs(const Structure& structure, std::size_t cases) {
-  const auto unknowns = static_cast<double>(structure.unknowns());
-  const auto nodes = static_cast<double>(structure.nodes());
-  const double stride = structure.stride();
-  const std::vector<double> cuts = cut_sizes(structure);
-
-  // Each cut is a front whose border is half of its parent's front.
-  CostEstimate cost;
-  std::vector<double> border(cuts.size());
-  for (std::size_t k = 1; k < cuts.size(); ++k) {
-    border[k] = k == 1 ? 0 : cuts[k / 2] + border[k / 2] / 2;
-    cost.factor_flops += cuts[k] * (cuts[k] * cuts[k] / 3 + cuts[k] * border[k] + border[k] * border[k]);
-    cost.factor_entries += cuts[k] * (cuts[k] / 2 + border[k]);
-  }
-  cost.factor_entries += 15 * stride * unknowns;
-  const auto systems = static_cast<double>(cases + 1);
-  cost.cholesky = cost.factor_flops + cost.factor_entries * (600 + 20 * systems) + 2e4 * nodes;
-
-  // A plate t nodes thick has cuts of sqrt(t × nodes). The iterations grow with the root of its span
-  // over its thickness, and are more for beams that meet few others, since those bend.
-  const double thickness = std::max(std::pow(cuts[1] / std::max(unknowns, 1.0), 2) * nodes, 1e-6);
-  const double slenderness = std::sqrt(nodes / thickness) / thickness;
-  const double degree = static_cast<double>(structure.graph.target.size()) / nodes;
-  const double iterations = (suits_mixed_form(structure)  ? 90
-                             : stride == 6 && degree < 10 ? 45
-                                                          : 20) *
-                            std::max(1.0, std::sqrt(slenderness / 20));
-  cost.iteration = nodes * stride * (stride * (degree + 10) * 35 + 500);
-  cost.multigrid = cost.iteration * (10 + iterations * std::ceil(systems / 2));
-  return cost;
-}
 
 ChosenSolver::ChosenSolver(const Structure& structure, Solver wanted, std::size_t cases,
                            const MemoryBudget& memory, Monitor& monitor)
-    : structure_(structure), memory_(memory), monitor_(monitor) {
+    : structure_(structure), memory_(memory), monitor_(monitor), cases_(cases) {
+  const FactorEstimate estimate = estimate_factor(structure);
+  // The test for mechanisms is one more right-hand side.
+  multigrid_ = std::make_unique<MultigridSolver>(structure, estimate.span, cases + 1, memory, monitor);
   if (wanted == Solver::multigrid) {
-    use_multigrid("as asked", most_iterations);
-    return;
-  }
-  if (wanted == Solver::cholesky) {
+    use_multigrid("as asked", HUGE_VAL);
+  } else if (wanted == Solver::cholesky) {
     analyse_direct();
     use_direct("as asked");
-    return;
-  }
-  constexpr double trifle = 1e9;  // a few hundredths of a second
-  constexpr double risk = 1.15;   // the factor's cost is the surer figure
-  const CostEstimate cost = estimate_costs(structure, cases);
-  const std::string factor = fmt::format("the factor would take about {:.1e} flops", cost.factor_flops);
-  const std::string for_cases = fmt::format("for {} case{}", cases, cases == 1 ? "" : "s");
-  if (cost.cholesky > std::max(risk * cost.multigrid, trifle)) {
-    // Iterate for as long as the factor would take; then change to it, if it fits.
-    const double affordable = cost.cholesky / cost.iteration / std::ceil(static_cast<double>(cases + 1) / 2);
-    use_multigrid(fmt::format("{}; multigrid should be {:.1f} times as quick {}", factor,
-                              cost.cholesky / cost.multigrid, for_cases),
-                  static_cast<int>(std::clamp<double>(affordable, 100, most_iterations)));
-    may_change_ = true;
-  } else if (memory.fits(analyse_direct()) || !memory.fits(MultigridSolver::predicted_bytes(structure))) {
-    use_direct(cost.cholesky <= trifle
-                   ? "the model is small"
-                   : fmt::format("{}, which should be quicker than multigrid {}", factor, for_cases));
   } else {
-    use_multigrid("the factor does not fit in memory", most_iterations);
+    choose(estimate);
   }
 }
 
 ChosenSolver::~ChosenSolver() = default;
 
-std::uint64_t ChosenSolver::analyse_direct() {
+void ChosenSolver::choose(const FactorEstimate& estimate) {
+  constexpr double trifle = 1e9;  // a few hundredths of a second
+  constexpr double risk = 1.1;    // the factor's cost is the surer figure
+  const double iterating = multigrid_->expected_cost();
+  const double bearable = std::max(risk * iterating, trifle);
+  double flops = estimate.flops;
+  double factorising =
+      ordering_cost(structure_) + factor_cost(structure_, flops, estimate.entries, cases_ + 1);
+  const bool small = factorising <= trifle;
+  // The estimate cuts along the axes, and a good order can be several times cheaper.
+  constexpr double at_best = 0.3;
+  if (at_best * factorising <= bearable) {
+    factorising = analyse_direct();
+    flops = direct_->cholesky().flops();
+  }
+  const std::string factor = fmt::format("the factor would take about {:.1e} flops", flops);
+  const std::string for_cases = "for " + counted(cases_, "case");
+  if (factorising <= bearable || (direct_ && !memory_.fits(multigrid_->predicted_bytes()))) {
+    use_direct(small ? "the model is small"
+                     : fmt::format("{}, which should be quicker than multigrid {}", factor, for_cases));
+  } else if (std::isinf(factorising)) {
+    use_multigrid("the factor does not fit in memory", HUGE_VAL);
+  } else {
+    use_multigrid(fmt::format("{}; multigrid should be {:.1f} times as quick {}", factor,
+                              factorising / iterating, for_cases),
+                  factorising);
+  }
+}
+
+double ChosenSolver::analyse_direct() {
   monitor_.start("order");
   direct_ = std::make_unique<DirectSolver>(structure_, memory_, monitor_);
-  return direct_->bytes(memory_.systems);
+  const Cholesky& cholesky = direct_->cholesky();
+  return memory_.fits(direct_->bytes(memory_.systems))
+             ? factor_cost(structure_, cholesky.flops(), static_cast<double>(cholesky.entries()), cases_ + 1)
+             : HUGE_VAL;
 }
 
 void ChosenSolver::use_direct(std::string reason) {
@@ -117,26 +76,21 @@ void ChosenSolver::use_direct(std::string reason) {
   record_factor(direct_->cholesky(), statistics);
 }
 
-void ChosenSolver::use_multigrid(std::string reason, int iterations) {
+void ChosenSolver::use_multigrid(std::string reason, double rival) {
   direct_.reset();
-  const auto require = [this](std::uint64_t bytes) {
-    memory_.require(bytes, "multigrid", "free some memory, or solve fewer cases at a time");
-  };
-  multigrid_ = std::make_unique<MultigridSolver>(
-      structure_, Patience{iterations, iterations < most_iterations}, require, monitor_);
+  multigrid_->set_rival(rival_ = rival);
   Statistics& statistics = monitor_.statistics;
   statistics.solver = "multigrid";
   statistics.reason = std::move(reason);
-  statistics.predicted_memory = memory_.peak(MultigridSolver::predicted_bytes(structure_));
+  statistics.predicted_memory = memory_.peak(multigrid_->predicted_bytes());
 }
 
 void ChosenSolver::require_memory() const {
-  const std::uint64_t iterating = MultigridSolver::predicted_bytes(structure_);
-  const std::uint64_t needed = direct_ ? direct_->bytes(memory_.systems) : iterating;
-  const bool multigrid_fits = memory_.fits(iterating);
-  memory_.require(
-      needed, direct_ ? "the Cholesky solve" : "multigrid",
-      multigrid_fits ? "multigrid would fit (--solver multigrid)" : "free some memory, or raise the limit");
+  const std::uint64_t iterating = multigrid_->predicted_bytes();
+  memory_.require(direct_ ? direct_->bytes(memory_.systems) : iterating,
+                  direct_ ? "the Cholesky solve" : "multigrid",
+                  memory_.fits(iterating) ? "multigrid would fit (--solver multigrid)"
+                                          : "free some memory, or raise the limit");
 }
 
 void ChosenSolver::solve(std::span<System> systems) {
@@ -152,17 +106,21 @@ bool ChosenSolver::strengthen() {
   if (direct_) {
     return direct_->strengthen();
   }
-  if (std::exchange(may_change_, false)) {
-    multigrid_->release();
-    if (memory_.fits(analyse_direct())) {
-      use_direct(fmt::format("multigrid stalled after {} iterations, and the factor fits",
-                             monitor_.statistics.iterations));
-      return true;
-    }
-    direct_.reset();
-    monitor_.statistics.reason += "; it is slow here, but the factor does not fit in memory";
+  // One recipe has failed, so the next must promise much.
+  constexpr double distrust = 2;
+  if (std::isinf(rival_) || distrust * multigrid_->cost_of_strengthening() < rival_) {
+    return multigrid_->strengthen();
   }
-  return multigrid_->strengthen_to({most_iterations, false});
+  multigrid_->release();
+  if (std::isfinite(analyse_direct())) {
+    use_direct(fmt::format("multigrid stalled after {} iterations, and the factor fits",
+                           monitor_.statistics.iterations));
+  } else {
+    use_multigrid(monitor_.statistics.reason + "; it is slow here, but the factor does not fit in memory",
+                  HUGE_VAL);
+    multigrid_->strengthen();  // even without a further recipe, it now has more patience
+  }
+  return true;
 }
 
 }  // namespace trussengine

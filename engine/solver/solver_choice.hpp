@@ -9,18 +9,9 @@
 
 namespace trussengine {
 
+struct FactorEstimate;
 class DirectSolver;
 class MultigridSolver;
-
-/// What each solver would cost, from one pass over the graph. Times are in flops of the BLAS.
-struct CostEstimate {
-  double factor_flops = 0;
-  double factor_entries = 0;
-  double cholesky = 0;
-  double multigrid = 0;
-  double iteration = 0;  // one of multigrid's, for a pair of systems
-};
-CostEstimate estimate_costs(const Structure& structure, std::size_t cases);
 
 class ChosenSolver : public LinearSolver {
  public:
@@ -36,15 +27,18 @@ class ChosenSolver : public LinearSolver {
   bool strengthen() override;
 
  private:
-  /// Analyses, and returns the solver's bytes.
-  std::uint64_t analyse_direct();
+  void choose(const FactorEstimate& estimate);
+  /// Orders and analyses, and returns the cost of what remains; infinite if the factor
+  /// does not fit.
+  double analyse_direct();
   void use_direct(std::string reason);
-  void use_multigrid(std::string reason, int iterations);
+  void use_multigrid(std::string reason, double rival);
 
   const Structure& structure_;
   MemoryBudget memory_;
   Monitor& monitor_;
-  bool may_change_ = false;
+  std::size_t cases_;
+  double rival_ = HUGE_VAL;  // while iterating: the cost of changing to Cholesky
   std::unique_ptr<DirectSolver> direct_;
   std::unique_ptr<MultigridSolver> multigrid_;
 };

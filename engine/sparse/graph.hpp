@@ -95,6 +95,31 @@ Graph collect_rows(std::size_t rows, const Fill& fill) {
   return graph;
 }
 
+/// Like collect_rows, for rows that are offered the same few of `columns` values many times.
+template <class Fill>
+Graph collect_distinct(std::size_t rows, std::size_t columns, const Fill& fill) {
+  return collect_rows(rows, [&](std::size_t row, std::vector<Index>& values) {
+    thread_local std::vector<std::uint8_t> seen;
+    thread_local std::vector<Index> found;
+    seen.resize(std::max(seen.size(), columns));
+    found.resize(seen.size() + 1);
+    std::uint8_t* marks = seen.data();
+    Index* end = found.data();
+    fill(row, [&](Index value) {
+      *end = value;
+      end += 1 - marks[value];
+      marks[value] = 1;
+    });
+    values.assign(found.data(), end);
+    for (const Index value : values) {
+      marks[value] = 0;
+    }
+  });
+}
+
+/// For each of `groups`, the rows that belong to it. A row of group -1 belongs to none.
+Graph members_of(std::span<const Index> group, std::size_t groups);
+
 /// Each row comes out sorted.
 Graph transposed(const Graph& graph, std::size_t columns);
 

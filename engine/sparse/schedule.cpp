@@ -53,12 +53,32 @@ std::size_t chunk_count(std::size_t rows) {
   return std::min<std::size_t>(std::bit_floor(std::max<std::size_t>(rows / size, 1)), 4096);
 }
 
+std::vector<int> order_by_colour(const Graph& rivals, std::vector<std::vector<int>>& forward,
+                                 std::vector<std::vector<int>>& backward) {
+  const auto count = static_cast<int>(rivals.size());
+  std::vector<int> colour(count);
+  std::vector<int> taken(count + 1, count);  // by colour: the last task that could not have it
+  forward.assign(count, {});
+  backward.assign(count, {});
+  for (int task = 0; task < count; ++task) {
+    for (const int rival : rivals[task]) {
+      taken[colour[rival]] = task;
+    }
+    while (taken[colour[task]] == task) {
+      ++colour[task];
+    }
+    for (const int rival : rivals[task]) {
+      const auto [early, late] =
+          colour[rival] < colour[task] ? std::pair{rival, task} : std::pair{task, rival};
+      forward[early].push_back(late);
+      backward[late].push_back(early);
+    }
+  }
+  return colour;
+}
+
 Schedule::Schedule(std::size_t rows, const Graph& touchers, bool own_place)
-    : rows_(rows),
-      chunk_(rows),
-      colour_(chunk_count(rows)),
-      forward_(colour_.size()),
-      backward_(colour_.size()) {
+    : rows_(rows), chunk_(rows), forward_(chunk_count(rows)) {
   const std::size_t count = chunks();
   parallel_tasks(count, [&](std::size_t chunk) {
     std::fill(chunk_.data() + begin(chunk), chunk_.data() + begin(chunk + 1),
@@ -82,26 +102,16 @@ Schedule::Schedule(std::size_t rows, const Graph& touchers, bool own_place)
       }
     }
   });
-  std::vector<std::size_t> taken(count + 1, count);  // by colour: the last chunk that could not have it
+  Graph rivals;
   for (std::size_t chunk = 0; chunk < count; ++chunk) {
-    std::vector<int> rivals;
     for (std::size_t other = 0; other < chunk; ++other) {
       if (conflict[chunk * count + other] != 0) {
-        rivals.push_back(static_cast<int>(other));
-        taken[colour_[other]] = chunk;
+        rivals.target.push_back(static_cast<Index>(other));
       }
     }
-    while (taken[colour_[chunk]] == chunk) {
-      ++colour_[chunk];
-    }
-    for (const int rival : rivals) {
-      const int self = static_cast<int>(chunk);
-      const auto [early, late] =
-          colour_[rival] < colour_[chunk] ? std::pair{rival, self} : std::pair{self, rival};
-      forward_[early].push_back(late);
-      backward_[late].push_back(early);
-    }
+    rivals.start.push_back(std::ssize(rivals.target));
   }
+  colour_ = order_by_colour(rivals, forward_, backward_);
 }
 
 Buffer<Index> spatial_order(std::span<const Vec3> points) {

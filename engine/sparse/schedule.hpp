@@ -10,6 +10,11 @@ namespace trussengine {
 /// A power of two that depends on the number of rows alone.
 std::size_t chunk_count(std::size_t rows);
 
+/// `rivals` lists for each task the earlier ones that it must not run beside. Colours the tasks so that
+/// rivals differ, and gives each one's successors in a run through the colours, and in the reverse run.
+std::vector<int> order_by_colour(const Graph& rivals, std::vector<std::vector<int>>& forward,
+                                 std::vector<std::vector<int>>& backward);
+
 class Schedule {
  public:
   Schedule() = default;

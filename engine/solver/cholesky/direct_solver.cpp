@@ -102,7 +102,7 @@ void DirectSolver::solve(std::span<System> systems) {
   // condition. As a preconditioner it answers to the same tests as any other.
   if (iterate_ || storage_ == Storage::floats) {
     FactorPreconditioner preconditioner(structure_, cholesky_);
-    conjugate_gradients(structure_, preconditioner, systems, {iterate_ ? 100 : 20, false}, monitor_);
+    conjugate_gradients(structure_, preconditioner, systems, {iterate_ ? 100 : 20}, monitor_);
     return;
   }
   const DofMap& dofs = structure_.dofs;

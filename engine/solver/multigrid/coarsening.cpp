@@ -1,65 +1,10 @@
 #include "engine/solver/multigrid/coarsening.hpp"
 
 #include "engine/runtime/vectorised.hpp"
-#include "engine/solver/multigrid/aggregation.hpp"
 #include "engine/solver/multigrid/galerkin.hpp"
 
 namespace trussengine::multigrid {
 namespace {
-
-/// Like collect_rows, for rows that are offered the same few of `columns` values many times.
-template <class Fill>
-Graph collect_distinct(std::size_t rows, std::size_t columns, const Fill& fill) {
-  return collect_rows(rows, [&](std::size_t row, std::vector<Index>& values) {
-    thread_local std::vector<std::uint8_t> seen;
-    thread_local std::vector<Index> found;
-    seen.resize(std::max(seen.size(), columns));
-    found.resize(seen.size() + 1);
-    std::uint8_t* marks = seen.data();
-    Index* end = found.data();
-    fill(row, [&](Index value) {
-      *end = value;
-      end += 1 - marks[value];
-      marks[value] = 1;
-    });
-    values.assign(found.data(), end);
-    for (const Index value : values) {
-      marks[value] = 0;
-    }
-  });
-}
-
-/// For each entry of the graph, the sum of the squares of its block; and its block in L, or -1.
-struct Couplings {
-  Buffer<float> size;
-  Buffer<Offset> block;
-};
-
-template <class Real, int Size>
-Couplings find_couplings(const ScaledMatrix<Real, Size>& matrix, const Graph& graph) {
-  Couplings found{filled(graph.target.size(), 0.0F), filled<Offset>(graph.target.size(), -1)};
-  const Graph& pattern = matrix.lower.pattern;
-  vectorised_for(graph.size(), [&](std::size_t node) {
-    Offset own = graph.start[node];
-    for (Offset k = pattern.start[node]; k < pattern.start[node + 1]; ++k) {
-      Row<Real, Size> squares{};
-      unrolled<Size>([&](int r) {
-        const Row<Real, Size> row = load_row<Size>(matrix.lower.blocks[k] + r * Size);
-        squares += row * row;
-      });
-      Real sum = 0;
-      unrolled<Size>([&](int c) { sum += squares[c]; });
-      while (graph.target[own] != pattern.target[k]) {
-        ++own;
-      }
-      for (const Offset entry : {own, graph.find(pattern.target[k], static_cast<Index>(node))}) {
-        found.size[entry] = static_cast<float>(sum);
-        found.block[entry] = k;
-      }
-    }
-  });
-  return found;
-}
 
 /// Turns the rigid motions of an aggregate's nodes into an orthonormal basis of the aggregate's own,
 /// in place, and gives what the aggregate's rigid motions are in that basis.
@@ -108,11 +53,6 @@ void orthonormalise(std::span<const Index> nodes, Geometry<Real, Size>& fine, Ve
       unrolled<modes>([&](int k) { fine.rigid[node][r * modes + k] = static_cast<Real>(basis[k]); });
     }
   }
-}
-
-/// Smoothing the row of such a node would couple all the aggregates about it to each other.
-bool is_hub(const Graph& graph, std::size_t node) {
-  return graph[node].size() > 100 && graph[node].size() * graph.size() > 8 * graph.target.size();
 }
 
 /// One row of P = (I - weight A) T, where T is the tentative prolongator; for a hub, that of T.
@@ -188,15 +128,11 @@ Graph product_pattern(const Graph& graph, const Graph& prolongator, const Graph&
 
 template <class Real, int Size>
 Coarsened<Real, Size> coarsen(const ScaledMatrix<Real, Size>& matrix, Geometry<Real, Size>& geometry,
-                              double largest, int level, const std::function<void(std::uint64_t)>& reserve) {
+                              Couplings couplings, const Aggregates& aggregates, double largest,
+                              const std::function<void(std::uint64_t)>& reserve) {
   const Graph& graph = *geometry.graph;
   const std::size_t nodes = graph.size();
-  Couplings couplings = find_couplings(matrix, graph);
-  const Aggregates aggregates = aggregate(graph, couplings.size, level);
   Coarsened<Real, Size> next;
-  if (aggregates.count == 0) {
-    return next;
-  }
   BlockRows<Real, Size, modes>& prolongator = next.transfer.prolongator;
   prolongator.pattern = prolongator_pattern(graph, aggregates);
   Graph pattern;
@@ -220,11 +156,7 @@ Coarsened<Real, Size> coarsen(const ScaledMatrix<Real, Size>& matrix, Geometry<R
   coarse.rigid = Blocks<Real, modes, modes>(aggregates.count);
   coarse.length = geometry.length;
   coarse.active = filled<std::uint8_t>(aggregates.count, 1);
-  const Graph members = group_pairs(aggregates.count, [&](const auto& emit) {
-    for (std::size_t node = 0; node < nodes; ++node) {
-      emit(static_cast<std::size_t>(aggregates.of_node[node]), static_cast<Index>(node));  // -1 is in no row
-    }
-  });
+  const Graph members = members_of(aggregates.of_node, aggregates.count);
   vectorised_for(aggregates.count, [&](std::size_t k) {
     orthonormalise(members[k], geometry, coarse.own_points[k], coarse.rigid[k]);
   });
@@ -248,13 +180,13 @@ Coarsened<Real, Size> coarsen(const ScaledMatrix<Real, Size>& matrix, Geometry<R
 }
 
 using Reserve = std::function<void(std::uint64_t)>;
-template Coarsened<float, 3> coarsen(const ScaledMatrix<float, 3>&, Geometry<float, 3>&, double, int,
-                                     const Reserve&);
-template Coarsened<float, 6> coarsen(const ScaledMatrix<float, 6>&, Geometry<float, 6>&, double, int,
-                                     const Reserve&);
-template Coarsened<double, 3> coarsen(const ScaledMatrix<double, 3>&, Geometry<double, 3>&, double, int,
-                                      const Reserve&);
-template Coarsened<double, 6> coarsen(const ScaledMatrix<double, 6>&, Geometry<double, 6>&, double, int,
-                                      const Reserve&);
+template Coarsened<float, 3> coarsen(const ScaledMatrix<float, 3>&, Geometry<float, 3>&, Couplings,
+                                     const Aggregates&, double, const Reserve&);
+template Coarsened<float, 6> coarsen(const ScaledMatrix<float, 6>&, Geometry<float, 6>&, Couplings,
+                                     const Aggregates&, double, const Reserve&);
+template Coarsened<double, 3> coarsen(const ScaledMatrix<double, 3>&, Geometry<double, 3>&, Couplings,
+                                      const Aggregates&, double, const Reserve&);
+template Coarsened<double, 6> coarsen(const ScaledMatrix<double, 6>&, Geometry<double, 6>&, Couplings,
+                                      const Aggregates&, double, const Reserve&);
 
 }  // namespace trussengine::multigrid

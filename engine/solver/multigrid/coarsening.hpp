@@ -1,7 +1,8 @@
 // Smoothed aggregation: from one level, the prolongator P and the next level's matrix Pᵀ A P.
 #pragma once
 
-#include "engine/solver/multigrid/level.hpp"
+#include "engine/solver/multigrid/aggregation.hpp"
+#include "engine/solver/multigrid/couplings.hpp"
 
 namespace trussengine::multigrid {
 
@@ -14,7 +15,7 @@ struct Transfer {
 template <class Real, int Size>
 struct Coarsened {
   Transfer<Real, Size> transfer;
-  ScaledMatrix<Real, modes> matrix;  // has no nodes if the level has no couplings
+  ScaledMatrix<Real, modes> matrix;
   std::unique_ptr<Geometry<Real, modes>> geometry;
 };
 
@@ -22,6 +23,7 @@ struct Coarsened {
 /// that is about to be taken.
 template <class Real, int Size>
 Coarsened<Real, Size> coarsen(const ScaledMatrix<Real, Size>& matrix, Geometry<Real, Size>& geometry,
-                              double largest, int level, const std::function<void(std::uint64_t)>& reserve);
+                              Couplings couplings, const Aggregates& aggregates, double largest,
+                              const std::function<void(std::uint64_t)>& reserve);
 
 }  // namespace trussengine::multigrid

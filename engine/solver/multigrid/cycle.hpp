@@ -1,62 +1,64 @@
-// The multigrid cycle: a forward Gauss-Seidel sweep, the coarse correction, and a backward sweep.
-// Each sweep reads L once, using every block both as itself and as its transpose.
+// The multigrid cycle: a forward sweep, the coarse correction, and a backward sweep. The sweeps go by patches
+// where the finest level has them. Otherwise they are Gauss-Seidel's, and each reads L once, using every
+// block both as itself and as its transpose.
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "engine/runtime/random.hpp"
 #include "engine/runtime/vectorised.hpp"
-#include "engine/solver/cholesky/cholesky.hpp"
-#include "engine/solver/conjugate_gradients.hpp"
+#include "engine/solver/multigrid/clustering.hpp"
 #include "engine/solver/multigrid/coarsening.hpp"
+#include "engine/solver/multigrid/coarsest.hpp"
+#include "engine/solver/multigrid/hierarchy.hpp"
+#include "engine/solver/multigrid/patches.hpp"
+#include "engine/solver/multigrid/scaled_slides.hpp"
 
 namespace trussengine::multigrid {
-
-/// What the levels learn as they are built.
-struct Setup {
-  std::function<void(std::uint64_t)> require_memory;
-  Statistics* statistics = nullptr;
-  std::uint64_t bytes = 0;
-  std::uint64_t traffic = 0;  // of one cycle
-  double least_pivot = 1;
-  bool factorised = false;  // the coarsest level, which rounding can spoil beyond any shift
-};
 
 template <class Real, int Size>
 class Level {
  public:
   using Values = NodePair<Real, Size>;
 
-  /// Builds all coarser levels too.
-  Level(ScaledMatrix<Real, Size> matrix, Geometry<Real, Size>& geometry, int depth, Setup& setup)
-      : matrix_(std::move(matrix)),
-        b_(matrix_.size()),
-        x_(matrix_.size()),
-        rest_(matrix_.size()),
-        depth_(depth) {
-    constexpr std::size_t most_solved_directly = 1200;  // unknowns
-    setup.bytes += matrix_.bytes() + (depth == 0 ? 3 : 5) * matrix_.size() * sizeof(Values);
-    setup.least_pivot = std::min(setup.least_pivot, matrix_.least_pivot);
+  /// Builds all coarser levels too, in the precision of the matrix that it is given.
+  template <class Wide>
+  Level(ScaledMatrix<Wide, Size> matrix, Geometry<Wide, Size>& geometry, int depth, Setup& setup)
+      : b_(matrix.size()), x_(matrix.size()), rest_(matrix.size()), depth_(depth) {
+    setup.least_pivot = std::min(setup.least_pivot, matrix.least_pivot);
     setup.statistics->levels = depth + 1;
-    if (matrix_.size() * Size > most_solved_directly) {
-      // Two-node members cannot take the finest level's largest eigenvalue beyond 2.
-      Coarsened<Real, Size> next =
-          coarsen(matrix_, geometry, depth == 0 ? 2 : largest_eigenvalue(), depth,
-                  [&](std::uint64_t bytes) { setup.require_memory(setup.bytes + bytes); });
-      if (next.geometry) {
-        transfer_ = std::move(next.transfer);
-        setup.bytes += transfer_.prolongator.bytes();
-        const std::uint64_t visit =
-            2 * (matrix_.bytes() + transfer_.prolongator.bytes()) + 13 * matrix_.size() * sizeof(Values);
-        setup.traffic += visit << std::max(depth - 1, 0);
-        coarse_values_ = filled(next.matrix.size(), NodePair<Real, modes>{});
-        coarse_ =
-            std::make_unique<Level<Real, modes>>(std::move(next.matrix), *next.geometry, depth + 1, setup);
-        return;
-      }
+    setup.bytes += (depth == 0 ? 3 : 5) * matrix.size() * sizeof(Values);
+    std::optional<Coarsened<Wide, Size>> next;
+    if constexpr (std::is_same_v<Wide, Real>) {
+      matrix_ = std::move(matrix);
+      setup.bytes += matrix_.bytes();
+      next = build(matrix_, geometry, setup);
+    } else {
+      // The finest level's patches need nothing of L but what they hold themselves.
+      using Lower = BlockRows<Real, Size, Size>;
+      matrix_ = {matrix.schedule, depth == 0 ? Lower() : Lower(matrix.lower),
+                 Blocks<Real, Size, Size>(matrix.scaling)};
+      setup.bytes += matrix_.bytes() + matrix.bytes();
+      next = build(matrix, geometry, setup);
+      setup.bytes -= matrix.bytes();
+      matrix = {};
     }
-    setup.factorised = factorise(*geometry.graph, *setup.statistics);
+    if (next) {
+      transfer_ = {BlockRows<Real, Size, modes>(std::move(next->transfer.prolongator)),
+                   std::move(next->transfer.schedule)};
+      next->transfer = {};
+      setup.bytes += transfer_.prolongator.bytes();
+      const std::uint64_t visit =
+          2 * (matrix_.bytes() + transfer_.prolongator.bytes()) + 13 * b_.size() * sizeof(Values);
+      setup.traffic += visit << std::max(depth - 1, 0);
+      coarse_values_ = filled(next->matrix.size(), NodePair<Real, modes>{});
+      coarse_ =
+          std::make_unique<Level<Real, modes>>(std::move(next->matrix), *next->geometry, depth + 1, setup);
+    }
   }
+
+  void add_slides(ScaledSlides<Real, Size> slides) { slides_.emplace(std::move(slides)); }
 
   /// Approximately solves for the right-hand side rhs(node), and returns its product with the solution.
   template <class Rhs>
@@ -68,7 +70,8 @@ class Level {
     };
     if (direct_) {
       parallel_for(b_.size(), [&](std::size_t node) { b_[node] = scaled(node); });
-      return solve_directly();
+      direct_->solve(b_, x_);
+      return product_with_solution();
     }
     sweep_down(scaled);
     correct();
@@ -79,14 +82,7 @@ class Level {
   template <class Use>
   void for_solution(const Use& use) const {
     vectorised_for(x_.size(), [&](std::size_t node) {
-      Values values;
-      unrolled<2>([&](int lane) {
-        Rows<Real, Size, Size> terms;
-        unrolled<Size>(
-            [&](int r) { terms[r] = load_row<Size>(matrix_.scaling[node] + r * Size) * x_[node][lane]; });
-        values[lane] = row_sums<Real, Size, Size>(terms);
-      });
-      use(node, values);
+      use(node, block_product<Size, Size>(matrix_.scaling[node], x_[node]));
     });
   }
 
@@ -111,6 +107,52 @@ class Level {
   }
 
  private:
+  /// Makes the smoother and the next level's matrix; or if there is to be no further level, the factor.
+  template <class Wide>
+  std::optional<Coarsened<Wide, Size>> build(const ScaledMatrix<Wide, Size>& matrix,
+                                             Geometry<Wide, Size>& geometry, Setup& setup) {
+    constexpr std::size_t most_solved_directly = 1200;  // unknowns
+    const Graph& graph = *geometry.graph;
+    Couplings couplings;
+    Aggregates aggregates;
+    if (matrix.size() * Size > most_solved_directly) {
+      couplings = find_couplings(matrix, graph);
+      aggregates = setup.patches && depth_ == 0 ? make_patches(matrix, geometry, couplings, setup)
+                                                : aggregate(graph, couplings.size, depth_);
+    }
+    if (aggregates.count == 0) {
+      direct_ = std::make_unique<Coarsest>(graph, Size);
+      record_factor(direct_->cholesky(), *setup.statistics);
+      setup.factorised = direct_->factorise(matrix.lower);
+      return {};
+    }
+    // Two-node members cannot take the finest level's largest eigenvalue beyond 2.
+    return coarsen(matrix, geometry, std::move(couplings), aggregates, depth_ == 0 ? 2 : largest_eigenvalue(),
+                   [&](std::uint64_t bytes) { setup.require_memory(setup.bytes + bytes); });
+  }
+
+  /// Returns the aggregates, of which the patches' cores are made.
+  template <class Wide>
+  Aggregates make_patches(const ScaledMatrix<Wide, Size>& matrix, const Geometry<Wide, Size>& geometry,
+                          const Couplings& couplings, Setup& setup) {
+    const Graph& graph = *geometry.graph;
+    constexpr Index aggregate_size = 24;
+    constexpr Index core_size = 128;
+    constexpr double overlap = 2.3;
+    Clustering clustering(graph, couplings.size);
+    Aggregates aggregates = clustering.grow(aggregate_size);
+    if constexpr (std::is_same_v<Wide, double>) {
+      PatchLayout layout =
+          lay_out_patches(graph, couplings.size, geometry.active, clustering.grow(core_size), overlap);
+      const std::size_t bytes = Patches<Real, Size>::bytes(layout);
+      setup.require_memory(setup.bytes += bytes);
+      setup.traffic += 2 * bytes;
+      patches_ = std::make_unique<Patches<Real, Size>>(std::move(layout), matrix, graph, couplings);
+      setup.least_pivot = std::min(setup.least_pivot, patches_->least_pivot());
+    }
+    return aggregates;
+  }
+
   template <class Body>
   static void forward(const Schedule& schedule, const Body& body) {
     schedule.forward([&](std::size_t begin, std::size_t end) {
@@ -122,9 +164,18 @@ class Level {
     });
   }
 
-  /// Solves (I + L) x = b, and leaves minus the residual, Lᵀ x, in rest_.
+  /// Leaves minus the residual in rest_. By nodes it solves (I + L) x = b, so that is Lᵀ x.
   template <class Rhs>
   void sweep_down(const Rhs& rhs) {
+    if (patches_) {
+      vectorised_for(b_.size(), [&](std::size_t node) {
+        const Values b = b_[node] = rhs(node);
+        rest_[node] = {{-b[0], -b[1]}};
+        x_[node] = {};
+      });
+      patches_->sweep_down(x_.data(), rest_.data());
+      return;
+    }
     forward(matrix_.schedule, [&](std::size_t node) {
       const Values b = rhs(node);
       const Values lower = matrix_.lower.multiply(node, x_.data());
@@ -138,20 +189,29 @@ class Level {
 
   /// Adds the coarse correction to x, and clears rest_.
   void correct() {
+    if (slides_) {
+      slides_->correct(rest_, x_);
+    }
     std::fill(coarse_values_.begin(), coarse_values_.end(), NodePair<Real, modes>{});
     forward(transfer_.schedule, [&](std::size_t node) {
       transfer_.prolongator.template add_transposed<true>(node, rest_[node], coarse_values_.data());
       rest_[node] = {};
     });
     coarse_->solve_in_place(coarse_values_);
-    vectorised_for(x_.size(), [&](std::size_t node) {
+    // The coarse level is too stiff by what the patches are about to let go, so its step is lengthened.
+    const Real stretch = patches_ ? 2.5 : 1;
+    vectorised_for(x_.size(), [&, stretch](std::size_t node) {
       const Values step = transfer_.prolongator.multiply(node, coarse_values_.data());
-      unrolled<2>([&](int lane) { x_[node][lane] -= step[lane]; });
+      unrolled<2>([&](int lane) { x_[node][lane] -= stretch * step[lane]; });
     });
   }
 
   /// Returns bᵀ x.
   Pair sweep_up() {
+    if (patches_) {
+      patches_->sweep_up(b_.data(), x_.data());
+      return product_with_solution();
+    }
     std::vector<Pair> products(matrix_.schedule.chunks(), Pair{});
     matrix_.schedule.backward([&](std::size_t begin, std::size_t end) {
       vectorised([&] {
@@ -203,52 +263,13 @@ class Level {
     return 1.05 * std::sqrt(squares(x_) / squares(rest_));
   }
 
-  bool factorise(const Graph& graph, Statistics& statistics) {
-    const std::vector<std::uint8_t> sizes(matrix_.size(), Size);
-    direct_ = std::make_unique<Cholesky>(graph, sizes, std::span<const Vec3>(), 1);
-    record_factor(*direct_, statistics);
-    const BlockRows<Real, Size, Size>& lower = matrix_.lower;
-    // A mechanism makes the matrix singular, and rounding may then make it indefinite.
-    for (double shift = 8 * std::numeric_limits<Real>::epsilon(); shift < 1e3; shift *= 30) {
-      const auto blocks = [&](Index row, Index column) {
-        std::array<double, 36> block{};
-        for (int k = 0; k < Size && row == column; ++k) {
-          block[7 * k] = 1 + shift;
-        }
-        // One of the two rows has the block, unless a node is fixed.
-        for (const Index owner : {row, column}) {
-          for (Offset at = lower.pattern.start[owner]; at < lower.pattern.start[owner + 1]; ++at) {
-            for (int k = 0; k < Size * Size && lower.pattern.target[at] == row + column - owner; ++k) {
-              block[owner == row ? k / Size * 6 + k % Size : k % Size * 6 + k / Size] = lower.blocks[at][k];
-            }
-          }
-        }
-        return block;
-      };
-      if (direct_->factorise(blocks)) {
-        return true;
-      }
-    }
-    return false;
-  }
-
-  Pair solve_directly() {
-    Pair product{};
-    x_ = b_;
-    direct_->solve(
-        2,
-        [&](Index node, std::size_t lane, double* values) {
-          unrolled<Size>([&](int k) { values[k] = b_[node][lane][k]; });
-        },
-        [&](Index node, std::size_t lane, const double* values) {
-          unrolled<Size>([&](int k) { x_[node][lane][k] = static_cast<Real>(values[k]); });
-        });
-    for (std::size_t node = 0; node < x_.size(); ++node) {
+  [[nodiscard]] Pair product_with_solution() const {
+    const auto add = [&](Pair& sum, std::size_t node) {
       unrolled<Size>([&](int k) {
-        product += Pair{b_[node][0][k], b_[node][1][k]} * Pair{x_[node][0][k], x_[node][1][k]};
+        sum += Pair{b_[node][0][k], b_[node][1][k]} * Pair{x_[node][0][k], x_[node][1][k]};
       });
-    }
-    return product;
+    };
+    return parallel_reduce(x_.size(), Pair{}, add, [](Pair& sum, Pair part) { sum += part; });
   }
 
   ScaledMatrix<Real, Size> matrix_;
@@ -256,12 +277,14 @@ class Level {
   Buffer<Values> x_;
   Buffer<Values> rest_;
   int depth_;
-  // Either these three:
+  // Either these, of which the patches and the slides are optional:
+  std::unique_ptr<Patches<Real, Size>> patches_;
+  std::optional<ScaledSlides<Real, Size>> slides_;
   Transfer<Real, Size> transfer_;
   Buffer<NodePair<Real, modes>> coarse_values_;
   std::unique_ptr<Level<Real, modes>> coarse_;
   // or, on the coarsest level:
-  std::unique_ptr<Cholesky> direct_;
+  std::unique_ptr<Coarsest> direct_;
 };
 
 }  // namespace trussengine::multigrid

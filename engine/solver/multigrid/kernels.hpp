@@ -106,6 +106,13 @@ class Blocks {
     values_[count * entries] = values_[count * entries + 1] = 0;
   }
 
+  /// Rounds the blocks of another precision.
+  template <class Other>
+  explicit Blocks(const Blocks<Other, Height, Width>& other) : values_(other.bytes() / sizeof(Other)) {
+    parallel_for(values_.size(),
+                 [&, from = other[0]](std::size_t k) { values_[k] = static_cast<Real>(from[k]); });
+  }
+
   Real* operator[](std::size_t block) { return values_.data() + block * entries; }
   const Real* operator[](std::size_t block) const { return values_.data() + block * entries; }
   [[nodiscard]] std::size_t bytes() const { return values_.size() * sizeof(Real); }
@@ -124,16 +131,23 @@ struct BlockRows {
   Graph pattern;
   Blocks<Real, Height, Width> blocks;
 
+  BlockRows() = default;
+  explicit BlockRows(Graph graph) : pattern(std::move(graph)), blocks(pattern.target.size()) {}
+  template <class Other>
+  explicit BlockRows(const BlockRows<Other, Height, Width>& other)
+      : pattern(other.pattern), blocks(other.blocks) {}
+
   [[nodiscard]] std::size_t bytes() const {
     return blocks.bytes() + pattern.target.size() * sizeof(Index) + pattern.start.size() * sizeof(Offset);
   }
 
   /// Asks for the memory `Step` bytes on from a block: the processor's own prefetch loses the trail
-  /// among a sweep's many streams, and most of all going backward.
+  /// among a sweep's many streams, and most of all going backward. A step of 0 asks for nothing.
   template <int Step>
   static void prefetch(const Real* block) {
-    unrolled<(Height * Width * sizeof(Real) + 63) / 64>(
-        [&](int line) { __builtin_prefetch(reinterpret_cast<const char*>(block) + Step + 64 * line); });
+    for (std::size_t at = 0; Step != 0 && at < Height * Width * sizeof(Real); at += 64) {
+      __builtin_prefetch(reinterpret_cast<const char*>(block) + Step + at);
+    }
   }
 
   /// One row of the matrix times x.
@@ -158,6 +172,18 @@ struct BlockRows {
   template <bool Cold = false>
   void add_transposed(std::size_t row, const NodePair<Real, Height>& values, NodePair<Real, Width>* y) const;
 };
+
+/// A packed block times a node's values.
+template <int Height, int Width, class Real>
+NodePair<Real, Height> block_product(const Real* block, const NodePair<Real, Width>& values) {
+  NodePair<Real, Height> product;
+  unrolled<2>([&](int lane) {
+    Rows<Real, Width, Height> terms;
+    unrolled<Height>([&](int r) { terms[r] = load_row<Width>(block + r * Width) * values[lane]; });
+    product[lane] = row_sums<Real, Height, Width>(terms);
+  });
+  return product;
+}
 
 /// The transpose of a packed block, times a node's values. The spare lanes are not cleared.
 template <int Height, int Width, class Real>
@@ -189,13 +215,13 @@ void BlockRows<Real, Height, Width>::add_transposed(std::size_t row, const NodeP
   }
 }
 
-/// sum += A B for the Height × Inner matrix a(r, k), and rows b(k) of `modes` numbers.
-template <int Height, int Inner, class Real, class Entry, class RowAt>
-void add_product(Rows<Real, modes, Height>& sum, const Entry& a, const RowAt& b) {
-  Rows<Real, modes, Inner> right;
+/// sum += A B for the Height × Inner matrix a(r, k), and rows b(k) of Width numbers.
+template <int Height, int Inner, class Real, int Width = modes, class Entry, class RowAt>
+void add_product(Rows<Real, Width, Height>& sum, const Entry& a, const RowAt& b) {
+  Rows<Real, Width, Inner> right;
   unrolled<Inner>([&](int k) { right[k] = b(k); });
   unrolled<Height>([&](int r) {
-    Row<Real, modes> row = sum[r];
+    Row<Real, Width> row = sum[r];
     unrolled<Inner>([&](int k) { row += a(r, k) * right[k]; });
     sum[r] = row;
   });

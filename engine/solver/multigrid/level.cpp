@@ -13,8 +13,8 @@ BlockFactor factor_fixed_size(const Block<6>& block, SmallPivots small) {
   Block<6>& inverse = factor.inverse;
 #pragma GCC unroll 6
   for (int c = 0; c < Size; ++c) {
-    const double entry = block[7 * c];
-    double pivot = entry;
+    double pivot = block[7 * c];
+    const double entry = small == SmallPivots::floor ? 1 : pivot;
     for (int k = 0; k < c; ++k) {
       pivot -= g[6 * c + k] * g[6 * c + k];
     }
@@ -99,6 +99,11 @@ void fill_row(const Structure& structure, double stiffness, std::size_t node,
 
 BlockFactor factor_block(const Block<6>& block, SmallPivots small) {
   return factor_fixed_size<6>(block, small);
+}
+
+BlockFactor factor_scaled_block(const Block<6>& block, int size) {
+  return size == 3 ? factor_fixed_size<3>(block, SmallPivots::floor)
+                   : factor_fixed_size<6>(block, SmallPivots::floor);
 }
 
 Graph earlier_neighbours(const Graph& graph, const Schedule& schedule, std::span<const std::uint8_t> active) {

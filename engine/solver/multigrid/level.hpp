@@ -42,11 +42,15 @@ struct BlockFactor {
 
 enum class SmallPivots {
   raise,  // to 1e-14 of the diagonal entry: the block is a stiffness, and may hold a mechanism
+  floor,  // to 1e-14: the block is what elimination has left of a scaled matrix's I
   drop    // under 1e-9 of it: the block is a Gram matrix, and the row adds nothing new
 };
 
 /// Rows whose diagonal entry is not positive are dropped.
 BlockFactor factor_block(const Block<6>& block, SmallPivots small);
+
+/// With SmallPivots::floor, for a block of 3 or 6 rows.
+BlockFactor factor_scaled_block(const Block<6>& block, int size);
 
 /// The nodes of each row of `graph` that the schedule reaches before it.
 Graph earlier_neighbours(const Graph& graph, const Schedule& schedule, std::span<const std::uint8_t> active);
