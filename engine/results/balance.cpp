@@ -27,9 +27,9 @@ void Resultant::merge(const Resultant& other) {
 void Totals::merge(const Totals& other) {
   load.merge(other.load);
   reaction.merge(other.reaction);
-  for (const auto size :
-       {&Totals::largest_force, &Totals::gross_force, &Totals::locked_force, &Totals::largest_arm,
-        &Totals::largest_motion, &Totals::motion_error, &Totals::residual}) {
+  for (const auto size : {&Totals::largest_force, &Totals::largest_moment, &Totals::longest_member,
+                          &Totals::gross_force, &Totals::locked_force, &Totals::largest_arm,
+                          &Totals::largest_motion, &Totals::motion_error, &Totals::residual}) {
     this->*size = std::max(this->*size, other.*size);
   }
 }
@@ -56,12 +56,14 @@ void conclude(const Totals& totals, const Vec3& centre, CaseResult& result) {
 
   result.error_estimate = totals.motion_error / totals.largest_motion;
   const double noise = std::max(std::numeric_limits<double>::epsilon() * totals.gross_force, totals.residual);
+  // Over its own length, a very short member's moment would pass for a huge force, and hide the noise.
+  const double largest = std::max(totals.largest_force, share(totals.largest_moment, totals.longest_member));
   // A structure that follows its temperature or its supports freely has no force to be wrong about.
   const bool unloaded = totals.load.force_size + totals.load.moment_size == 0;
   const bool force_free =
-      unloaded && totals.largest_force <= 1e3 * std::max(noise, result.error_estimate * totals.locked_force);
+      unloaded && largest <= 1e3 * std::max(noise, result.error_estimate * totals.locked_force);
   result.force_error_estimate =
-      std::max(result.error_estimate, force_free ? 0 : share(noise, std::max(totals.largest_force, noise)));
+      std::max(result.error_estimate, force_free ? 0 : share(noise, std::max(largest, noise)));
 
   result.warnings.clear();
   const auto digits = [](double error) {

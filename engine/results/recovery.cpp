@@ -237,8 +237,10 @@ class Recovery::OneResult {
     store(member, (ends[6] - ends[0]) / 2, extremes.compression, extremes.von_mises, length);
 
     const auto [i, j] = model_.members.nodes[member];
-    const double largest = std::max({std::abs(ends[0]), std::abs(ends[1]), std::abs(ends[2]),
-                                     std::abs(ends[3]) / length, extremes.bending_moment / length});
+    const double largest = std::max({std::abs(ends[0]), std::abs(ends[1]), std::abs(ends[2])});
+    Totals& totals = sums.totals;
+    totals.largest_moment = std::max({totals.largest_moment, std::abs(ends[3]), extremes.bending_moment});
+    totals.longest_member = std::max(totals.longest_member, length);
     note_sizes(member, largest, forces.gross, support_at_[i] >= 0 || support_at_[j] >= 0, sums.totals);
     for (const auto& [node, at] : {std::pair{i, ends.data()}, {j, ends.data() + 6}}) {
       if (support_at_[node] >= 0) {

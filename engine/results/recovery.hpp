@@ -33,8 +33,10 @@ struct Totals {
   Resultant load;
   Resultant reaction;
   double largest_force = 0;  // in a member
-  double gross_force = 0;    // see MemberForces
-  double locked_force = 0;   // the gross force of members that are heated, misfit or on settled supports
+  double largest_moment = 0;
+  double longest_member = 0;  // 0 where there are no moments
+  double gross_force = 0;     // see MemberForces
+  double locked_force = 0;    // the gross force of members that are heated, misfit or on settled supports
   double largest_arm = 0;
   double largest_motion = 0;
   double motion_error = 0;  // absolute

@@ -40,9 +40,13 @@ void ChosenSolver::choose(const FactorEstimate& estimate) {
   const bool small = factorising <= trifle;
   // The estimate cuts along the axes, and a good order can be several times cheaper.
   constexpr double at_best = 0.3;
+  constexpr double as_a_rule = 0.6;
   if (at_best * factorising <= bearable) {
     factorising = analyse_direct();
     flops = direct_->cholesky().flops();
+  } else {
+    factorising *= as_a_rule;
+    flops *= as_a_rule;
   }
   const std::string factor = fmt::format("the factor would take about {:.1e} flops", flops);
   const std::string for_cases = "for " + counted(cases_, "case");

@@ -1,4 +1,4 @@
-// The pattern of a Cholesky factor, node by node, for graphs too small to repay fronts and the BLAS.
+// The pattern of a Cholesky factor, node by node, for graphs too small to repay fronts and dense kernels.
 #pragma once
 
 #include <utility>

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "bench"))
@@ -21,6 +23,15 @@ ITERATIONS = {
     ("bcc", 18, None): 56,
 }
 SLENDER_ITERATIONS = {("kelvin", 10, None, 1, 0.003536): 80, ("kelvin", 10, 5, 1, 0.01768): 140}
+REAL_ITERATIONS = {
+    ("meshed", 11): 1,
+    ("voronoi", 12): 1,
+    ("building", 12): 1,
+    ("gridshell", 100): 1,
+    ("optimised", 13): 1,
+    ("fibres", 12): 1,
+    ("slender", 15): 1,
+}
 # Flops and entries of the factor, over those of CHOLMOD with its own defaults.
 FILL = {
     ("roof", 112, None): (0.9, 1.0),
@@ -49,6 +60,18 @@ def test_slender_struts_stay_within_their_budget(run, tmp_path, workload):
     assert (
         solve(run, tmp_path, workload, "--solver", "multigrid")["iterations"] <= SLENDER_ITERATIONS[workload]
     )
+
+
+@pytest.mark.parametrize("workload", REAL_ITERATIONS, ids=str)
+def test_real_meshes_stay_within_their_budget_and_their_estimate(run, tmp_path, workload):
+    said = solve(run, tmp_path, workload, "--solver", "multigrid", "-o", "iterated.hdf")
+    assert said["iterations"] <= REAL_ITERATIONS[workload]
+    run("solve", "model.hdf", "--solver", "cholesky", "--tolerance", "1e-11", "-o", "direct.hdf")
+    with h5py.File(tmp_path / "iterated.hdf") as iterated, h5py.File(tmp_path / "direct.hdf") as direct:
+        got, want = (file["results/load/displacement"][:] for file in (iterated, direct))
+    estimate = said["cases"][0]["error_estimate"]
+    assert estimate <= 1e-8
+    assert np.abs(got - want).max() / np.abs(want).max() <= 3 * estimate + 1e-11
 
 
 @pytest.mark.parametrize("workload", FILL, ids=str)

@@ -21,7 +21,7 @@ BlockFactor factor_fixed_size(const Block<6>& block, SmallPivots small) {
     if (!(entry > 0) || (small == SmallPivots::drop && pivot < 1e-9 * entry)) {
       continue;
     }
-    pivot = std::max(pivot, 1e-14 * entry);
+    pivot = std::max(pivot, (small == SmallPivots::floor ? 1e-11 : 1e-14) * entry);
     factor.least_pivot = std::min(factor.least_pivot, pivot / entry);
     factor.kept |= 1U << c;
     g[7 * c] = std::sqrt(pivot);

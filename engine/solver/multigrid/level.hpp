@@ -42,7 +42,8 @@ struct BlockFactor {
 
 enum class SmallPivots {
   raise,  // to 1e-14 of the diagonal entry: the block is a stiffness, and may hold a mechanism
-  floor,  // to 1e-14: the block is what elimination has left of a scaled matrix's I
+  floor,  // to 1e-11: the block is what elimination has left of a scaled matrix's I. With less, a
+          // mechanism would magnify the rounding in a residual until the iteration broke down
   drop    // under 1e-9 of it: the block is a Gram matrix, and the row adds nothing new
 };
 

@@ -47,9 +47,9 @@ Patience MultigridSolver::patience() const {
   constexpr double most = 3000;
   const double affordable =
       std::min(rival_, cost_of_strengthening()) / (pairs_ * recipe_cost(structure_, recipe_).iteration);
-  // The mixed form's steps are too uneven for a forecast. The others' mostly quicken as they go on.
+  // The mixed form's steps are too uneven for a forecast.
   return {static_cast<int>(std::min(most, recipe_.iterations + 2 * affordable)),
-          recipe_.mixed ? HUGE_VAL : 1.5 * affordable + 10};
+          recipe_.mixed ? HUGE_VAL : affordable + 10};
 }
 
 bool MultigridSolver::build_hierarchy() {

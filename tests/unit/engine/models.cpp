@@ -197,6 +197,11 @@ Model braced_block(const std::array<int, 3>& nodes, MemberKind kind, double jitt
   return model;
 }
 
+Structure structure_of(const Model& model) {
+  const std::vector<Support> supports = merged_supports(model);
+  return build_structure(model, number_dofs(model, supports), supports);
+}
+
 Model held_and_loaded(Model block) {
   Random random(2);
   for (Index node = 0; node < std::ssize(block.nodes.id); ++node) {

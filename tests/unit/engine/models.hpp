@@ -3,6 +3,7 @@
 
 #include <trussengine/model.hpp>
 
+#include "engine/assembly/structure.hpp"
 #include "engine/model/geometry.hpp"
 #include "engine/model/queries.hpp"
 #include "engine/runtime/random.hpp"
@@ -67,6 +68,8 @@ std::vector<Model> stable_models(std::size_t count);
 Model braced_block(const std::array<int, 3>& nodes, MemberKind kind, double jitter = 0.15);
 /// Clamps the nodes at x = 0, and puts a random force on every seventh node.
 Model held_and_loaded(Model block);
+
+Structure structure_of(const Model& model);
 
 /// The same structure and loads, with each vector v turned into to_global(turn, v).
 Model turned(Model model, const Axes& turn);

@@ -14,11 +14,6 @@ namespace {
 constexpr std::array every_solver{Solver::automatic, Solver::cholesky, Solver::multigrid};
 constexpr int branched_seeds = 30;
 
-Structure full_structure(const Model& model) {
-  const std::vector<Support> supports = merged_supports(model);
-  return build_structure(model, number_dofs(model, supports), supports);
-}
-
 /// A row of beams through new nodes, each off the line by up to `crooked`. Returns its first member.
 Index add_row(Model& model, Index from, Index to, int beams, double crooked, Random& random) {
   const Vec3 start = model.nodes.coordinates[from];
@@ -82,7 +77,7 @@ double one_pass_error(const Structure& structure) {
 }
 
 Structure reduced_structure(const Model& model) {
-  const Structure full = full_structure(model);
+  const Structure full = structure_of(model);
   return Reduction(full, find_branches(full)).reduced();
 }
 
@@ -117,8 +112,7 @@ TEST_CASE("models with chains, loops and trees agree with the dense reference, o
     const DenseReference dense(model);
     if (dense.least_pivot() > 1e-6 && dense.carries_all_moments()) {
       ++stable;
-      expect_below(one_pass_error(full_structure(model)), 1e-12 / dense.least_pivot(),
-                   "the error of one pass");
+      expect_below(one_pass_error(structure_of(model)), 1e-12 / dense.least_pivot(), "the error of one pass");
       for (const Solver solver : both_solvers) {
         expect_same(answer(model, 0, solver), dense.result(0), 1e-8);
       }
@@ -183,8 +177,8 @@ TEST_CASE("trees go, then the chains that they leave; supports, springs and a no
 TEST_CASE("a structure with next to nothing to eliminate is left as it is") {
   Model model = held_and_loaded(braced_block({6, 6, 6}, beam));
   add_member(model, 215, add_node(model, {9, 9, 9}), beam);
-  expect(!worth_reducing(full_structure(model)), "one twig");
-  expect(worth_reducing(full_structure(meshed_block(3, 0))), "a mesh");
+  expect(!worth_reducing(structure_of(model)), "one twig");
+  expect(worth_reducing(structure_of(meshed_block(3, 0))), "a mesh");
 }
 
 TEST_CASE("a turned chain of 10,000 beams is solved by every solver") {
@@ -216,7 +210,7 @@ TEST_CASE("one pass solves a long crooked chain, whatever its one release") {
     fix(model, {0, 1}, all_dofs);
     add_row(model, 0, 1, 60, 0.3, random);
     model.members.release[random.chance(0.3) ? 59 : random.below(60)] = static_cast<std::uint16_t>(release);
-    expect_below(one_pass_error(full_structure(model)), 1e-7, "the error");
+    expect_below(one_pass_error(structure_of(model)), 1e-7, "the error");
   }
 }
 

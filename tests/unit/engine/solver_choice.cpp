@@ -2,16 +2,10 @@
 #include "engine/solver/solver_choice.hpp"
 
 #include "engine/equations/memory.hpp"
-#include "tests/unit/engine/checks.hpp"
-#include "tests/unit/engine/models.hpp"
+#include "tests/unit/engine/contract.hpp"
 
 namespace trussengine::test {
 namespace {
-
-Structure structure_of(const Model& model) {
-  const std::vector<Support> supports = merged_supports(model);
-  return build_structure(model, number_dofs(model, supports), supports);
-}
 
 /// The choice and the predicted memory, without a solve.
 Statistics plan_solve(const Model& model, const Options& options) {
@@ -53,16 +47,21 @@ TEST_CASE("the automatic choice is Cholesky for small or slender models and many
 }
 
 TEST_CASE("the automatic choice changes to Cholesky when multigrid stalls") {
+  // A block pressed flat, with bars of one stiffness, looks like a solid: only the rate of convergence tells.
   Model model = held_and_loaded(braced_block({16, 16, 16}, bar));
-  expect(plan_solve(model, {}).solver == "multigrid", "multigrid comes first");
-  Random random(15);
-  model.materials.push_back({"stiff", 1e7 * model.materials[0].E});
-  for (Index& material : model.members.material) {
-    material = random.chance(0.3) ? 1 : 0;
+  for (Vec3& point : model.nodes.coordinates) {
+    point[2] *= 0.0005;
   }
+  for (Index& section : model.members.section) {
+    const auto [i, j] = model.members.nodes[&section - model.members.section.data()];
+    section = static_cast<Index>(model.sections.size());
+    model.sections.push_back({norm(model.nodes.coordinates[j] - model.nodes.coordinates[i])});
+  }
+  expect(plan_solve(model, {}).solver == "multigrid", "multigrid comes first");
   const Solution solution = solve(model, options_for(Solver::automatic, 1e-8));
   expect(solution.statistics.solver == "cholesky", solution.statistics.reason);
   expect_mention(solution.statistics.reason, "stalled");
+  expect_below(solution.statistics.iterations, 40, "the iterations that were lost");
   const CaseResult result = recover(model, solution, 0);
   expect_below(result.error_estimate, 1e-8, "the estimate");
   expect_below(result.force_imbalance, 1e-7, "the imbalance");

@@ -1,10 +1,8 @@
 // What both solvers owe, on models large enough for multigrid to have several levels.
 #include <algorithm>
 
-#include "engine/generate/generate.hpp"
 #include "engine/model/section.hpp"
-#include "tests/unit/engine/checks.hpp"
-#include "tests/unit/engine/models.hpp"
+#include "tests/unit/engine/contract.hpp"
 
 namespace trussengine::test {
 namespace {
@@ -39,42 +37,6 @@ Model mixture(const std::array<int, 3>& nodes) {
   return model;
 }
 
-Model with_contrast(Model model, double contrast, double share) {
-  Random random(11);
-  model.materials.push_back({"stiff", contrast * model.materials[0].E});
-  for (Index& material : model.members.material) {
-    material = random.chance(share) ? 1 : 0;
-  }
-  return model;
-}
-
-/// Two nodes and a bar between them, tied to the block so that they can swing together.
-Model with_linkage(Model model, Index at) {
-  const Vec3 base = model.nodes.coordinates[at];
-  const Index first = add_node(model, base + Vec3{0.3, 0.4, 0.5});
-  const Index second = add_node(model, base + Vec3{1.2, 0.5, 0.4});
-  for (const auto& [i, j] :
-       Pairs{{at, first}, {at + 1, first}, {at + 1, second}, {at + 2, second}, {first, second}}) {
-    add_member(model, i, j, bar);
-  }
-  return model;
-}
-
-/// For a model whose last two nodes are a linkage.
-void expect_linkage_named(const Model& model, Solver solver) {
-  const Id last = model.nodes.id.back();
-  Refusal refused = refusal(model, options_for(solver, 1e-8));
-  std::sort(refused.mechanism.nodes.begin(), refused.mechanism.nodes.end());
-  expect(refused.mechanism.nodes == std::vector{last - 1, last}, refused.message);
-}
-
-/// Ties the last node with a bar of that share of the others' modulus.
-Model held_by_faint_bar(Model model, double faintness) {
-  model.materials.push_back({"faint", faintness * model.materials[0].E});
-  model.members.material[add_member(model, 1, static_cast<Index>(model.nodes.size() - 1), bar)] = 1;
-  return model;
-}
-
 /// Jittered rods of 60 to 140 radii, some hinged and some bars, with inclined rollers, springs and every
 /// load.
 Model slender(Model model) {
@@ -101,15 +63,6 @@ Model slender(Model model) {
   return model;
 }
 
-Model kelvin_cells(std::vector<std::int64_t> cells) {
-  GenerateOptions options;
-  options.cells = std::move(cells);
-  options.frame = true;
-  Warnings unheard;
-  const Model made = generate("kelvin", options, unheard);
-  return sketch(3, made.nodes.coordinates, beam, made.members.nodes);
-}
-
 Model honeycomb(int along, int across) {
   Model model = sketch(2, {}, beam, {});
   for (int k = 0; k < along * across; ++k) {
@@ -124,27 +77,6 @@ Model honeycomb(int along, int across) {
     }
   }
   return model;
-}
-
-/// Cholesky, whose answers small models check against a dense solve, is the reference here.
-void check_contract(std::string_view name, const Model& model, int most_iterations = 10000) {
-  INFO(name);
-  const Solution direct = solve(model, options_for(Solver::cholesky, 1e-13));
-  const Solution iterated = solve(model, options_for(Solver::multigrid, 1e-8));
-  expect(direct.statistics.solver == "cholesky" && iterated.statistics.solver == "multigrid", "as asked");
-  expect(iterated.statistics.levels > 1, "several levels");
-  expect_below(iterated.statistics.iterations, most_iterations, "the iterations");
-  for (std::size_t index = 0; index < model.cases.size(); ++index) {
-    const CaseResult want = recover(model, direct, index);
-    const CaseResult got = recover(model, iterated, index);
-    expect_below(want.force_imbalance + want.moment_imbalance, 10 * want.force_error_estimate + 1e-12,
-                 "Cholesky's imbalance");
-    expect_below(got.error_estimate, 1e-8, "multigrid's estimate");
-    expect_below(difference(flat(got.displacement), flat(want.displacement)), 10 * got.error_estimate,
-                 "multigrid's true error");
-    expect_below(difference(got.axial_force, want.axial_force), 10 * got.force_error_estimate,
-                 "the true error of its forces");
-  }
 }
 
 }  // namespace
@@ -164,13 +96,13 @@ TEST_CASE("both solvers give one answer, with the hierarchy in single precision"
 }
 
 TEST_CASE("both solvers give one answer where slender struts bend, in few iterations") {
-  check_contract("Kelvin cells, in double precision", slender(kelvin_cells({4, 3, 3})), 400);
-  check_contract("Kelvin cells, in single precision", slender(kelvin_cells({6, 5, 4})), 400);
+  check_contract("Kelvin cells, in double precision", slender(lattice_cells("kelvin", {4, 3, 3})), 400);
+  check_contract("Kelvin cells, in single precision", slender(lattice_cells("kelvin", {6, 5, 4})), 400);
   check_contract("a honeycomb", slender(honeycomb(40, 20)), 400);
 }
 
 TEST_CASE("a linkage among slender struts is named, and solved once a faint bar holds it") {
-  Model model = with_linkage(slender(kelvin_cells({4, 3, 3})), 300);
+  Model model = with_linkage(slender(lattice_cells("kelvin", {4, 3, 3})), 300);
   model.cases.resize(1);
   expect_linkage_named(model, Solver::multigrid);
   check_contract("one very soft mode", held_by_faint_bar(model, 1e-7));
