@@ -33,6 +33,8 @@ class Convergence {
                : HUGE_VAL;
   }
 
+  /// The last step over the first.
+  [[nodiscard]] double fallen() const { return steps_.back() / steps_.front(); }
   /// Of the later half so far.
   [[nodiscard]] double recent_rate() const { return rate(steps_.size() / 2); }
 
@@ -112,6 +114,15 @@ class PairIteration {
     int finished_at = 0;
     Convergence convergence;
     Convergence residuals;  // preconditioned
+
+    double settled_size = 0;  // of the solution, when the residual had first all but vanished
+
+    /// With a mechanism, what rounding leaves of the residual drives the solution along it without end. No
+    /// true mode is so soft that a residual of 1e-9 could make the solution grow as much.
+    bool runs_away(double size) {
+      settled_size = settled_size == 0 && residuals.fallen() < 1e-9 ? size : settled_size;
+      return settled_size > 0 && size > 1e8 * settled_size;
+    }
 
     /// Until a step has shrunk by that factor. Steps may grow for a while in an iteration that is going well,
     /// and residuals likewise, so it goes by the better of the two.
@@ -201,7 +212,7 @@ class PairIteration {
     lane.convergence.add_step(sizes.step[k]);
     // No step at all means an exact answer or a breakdown; the analysis's residual will tell which.
     // At the start it can only be a breakdown, and must not pass for a correction of zero.
-    const bool halted = !(sizes.step[k] > 0);
+    const bool halted = !(sizes.step[k] > 0) || lane.runs_away(size);
     const double error = halted ? HUGE_VAL : lane.convergence.error();
     system.error = error * lane.scale;
     system.unsure = tensions_ != nullptr;

@@ -24,13 +24,13 @@ ITERATIONS = {
 }
 SLENDER_ITERATIONS = {("kelvin", 10, None, 1, 0.003536): 80, ("kelvin", 10, 5, 1, 0.01768): 140}
 REAL_ITERATIONS = {
-    ("meshed", 11): 1,
-    ("voronoi", 12): 1,
-    ("building", 12): 1,
-    ("gridshell", 100): 1,
-    ("optimised", 13): 1,
-    ("fibres", 12): 1,
-    ("slender", 15): 1,
+    ("meshed", 11): 74,
+    ("voronoi", 12): 36,
+    ("building", 12): 65,
+    ("gridshell", 100): 96,
+    ("optimised", 13): 185,
+    ("fibres", 12): 69,
+    ("slender", 15): 55,
 }
 # Flops and entries of the factor, over those of CHOLMOD with its own defaults.
 FILL = {

@@ -47,16 +47,8 @@ TEST_CASE("the automatic choice is Cholesky for small or slender models and many
 }
 
 TEST_CASE("the automatic choice changes to Cholesky when multigrid stalls") {
-  // A block pressed flat, with bars of one stiffness, looks like a solid: only the rate of convergence tells.
-  Model model = held_and_loaded(braced_block({16, 16, 16}, bar));
-  for (Vec3& point : model.nodes.coordinates) {
-    point[2] *= 0.0005;
-  }
-  for (Index& section : model.members.section) {
-    const auto [i, j] = model.members.nodes[&section - model.members.section.data()];
-    section = static_cast<Index>(model.sections.size());
-    model.sections.push_back({norm(model.nodes.coordinates[j] - model.nodes.coordinates[i])});
-  }
+  // The stiff bars are too few for the survey, so only the rate of convergence tells.
+  const Model model = with_contrast(held_and_loaded(braced_block({16, 16, 16}, bar)), 1e7, 0.012);
   expect(plan_solve(model, {}).solver == "multigrid", "multigrid comes first");
   const Solution solution = solve(model, options_for(Solver::automatic, 1e-8));
   expect(solution.statistics.solver == "cholesky", solution.statistics.reason);
