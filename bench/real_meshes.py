@@ -81,7 +81,7 @@ def building(n: int, _: Generator) -> Mesh:
 
 def gridshell(n: int, _: Generator) -> Mesh:
     xyz, members = box_grid(n, n, 0)
-    held = np.isin(xyz[:, :2], (0, n)).any(axis=1)
+    held = np.isin(xyz[:, 0], (0, n)) | np.isin(xyz[:, 1], (0, n))
     xyz[:, 2] = 0.15 * n * np.sin(np.pi * xyz[:, 0] / n) * np.sin(np.pi * xyz[:, 1] / n)
     return Mesh(xyz, np.concatenate(members), held, rods(0.05))
 

@@ -52,6 +52,7 @@ class RankBackend : public Backend {
       unknowns += structure.sizes[structure.place[row]];
     }
     monitor().statistics.unknowns = static_cast<std::int64_t>(ranks_.total(unknowns));
+    monitor().statistics.blas = prepare_blas();
     return structure;
   }
 

@@ -65,8 +65,7 @@ Block<6> StiffnessBlocks::operator()(Index row, Index column) const {
 
 std::size_t StiffnessBlocks::bytes(const Structure& structure) {
   return structure.vector_size() * (structure.stride() + 1) / 2 * sizeof(double) +
-         count_elements(structure, 0, structure.nodes()) * sizeof(Link) +
-         structure.graph.target.size() * sizeof(Offset);
+         structure.elements() * sizeof(Link) + structure.graph.target.size() * sizeof(Offset);
 }
 
 }  // namespace trussengine

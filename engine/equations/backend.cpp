@@ -3,6 +3,7 @@
 #include "engine/assembly/forces.hpp"
 #include "engine/equations/diagnosis.hpp"
 #include "engine/equations/reduced_solver.hpp"
+#include "engine/solver/cholesky/tiles.hpp"
 #include "engine/solver/solver_choice.hpp"
 
 namespace trussengine {
@@ -12,6 +13,7 @@ Structure Backend::number(const MemoryPlan& memory) {
   const std::vector<Support> supports = merged_supports(model_);
   Structure structure = build_structure(model_, number_dofs(model_, supports), supports);
   monitor_.statistics.unknowns = structure.unknowns();
+  monitor_.statistics.blas = dense_kernel_name();
   return structure;
 }
 

@@ -22,7 +22,8 @@ class Backend {
   [[nodiscard]] Monitor& monitor() { return monitor_; }
 
   [[nodiscard]] virtual const Team& team() const { return alone_; }
-  /// Builds this process's structure, and puts the whole team's unknowns in the statistics.
+  /// Builds this process's structure, and puts the whole team's unknowns and the dense kernels' name in the
+  /// statistics.
   virtual Structure number(const MemoryPlan& memory);
   /// For about that many right-hand sides. Throws Error(resources) if no solver fits.
   virtual std::unique_ptr<LinearSolver> make_solver(const Structure& structure, const MemoryPlan& memory,

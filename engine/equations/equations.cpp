@@ -1,7 +1,6 @@
 #include "engine/equations/equations.hpp"
 
 #include "engine/equations/accuracy.hpp"
-#include "engine/solver/cholesky/tiles.hpp"
 
 namespace trussengine {
 
@@ -12,7 +11,6 @@ Equations::Equations(Backend& backend, std::size_t sides)
       memory_(backend.model(), backend.options().memory_limit, sides) {
   monitor_.start("number");
   structure_ = backend.number(memory_);
-  monitor_.statistics.blas = dense_kernel_name();
   monitor_.statistics.threads = thread_count();
   monitor_.start("stability");
   backend.refuse_loose_parts(structure_);

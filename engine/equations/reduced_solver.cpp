@@ -80,9 +80,19 @@ std::unique_ptr<LinearSolver> reduced_solver(const Structure& structure, MemoryB
     monitor.start("reduce");
     if (Branches branches = find_branches(structure); !branches.steps.empty()) {
       const std::uint64_t building = Reduction::least_bytes(structure, branches);
-      memory.require(building, "eliminating chains of beams", "free some memory, or raise the limit");
-      memory.least = memory.peak(building);
-      return std::make_unique<ReducedSolver>(structure, std::move(branches), memory, make);
+      const std::size_t gone = branches.steps.size();
+      MemoryBudget beside_copy = memory;
+      beside_copy.least = memory.peak(building);
+      try {
+        if (memory.fits(building)) {
+          return std::make_unique<ReducedSolver>(structure, std::move(branches), beside_copy, make);
+        }
+      } catch (const Error& error) {
+        // Where little goes, the reduced copy takes more memory than it saves.
+        if (error.status() != Status::resources || 4 * gone > structure.nodes()) {
+          throw;
+        }
+      }
     }
   }
   return make(structure, memory);

@@ -72,7 +72,10 @@ void Refinement::add_rounding_error(CaseState& state) {
       rounding_load(model_, structure_, state.loading, state.motion, draw, system.values);
     }
     solver_.solve(std::span(systems_).first(posed_));
-    error = std::max(size_of(systems_[0].values), size_of(systems_[1].values)) / state.size;
+    // An iteration that was cut short lacks just the soft modes, so the bound then stands.
+    const bool whole = !systems_[0].stalled && !systems_[1].stalled;
+    const double found = std::max(size_of(systems_[0].values), size_of(systems_[1].values)) / state.size;
+    error = whole ? found : std::max(error, found);
   }
   state.error = std::max(state.error, error);
 }

@@ -13,7 +13,11 @@ namespace trussengine {
 
 ChosenSolver::ChosenSolver(const Structure& structure, Solver wanted, std::size_t cases,
                            const MemoryBudget& memory, Monitor& monitor)
-    : structure_(structure), memory_(memory), monitor_(monitor), cases_(cases) {
+    : structure_(structure),
+      memory_(memory),
+      monitor_(monitor),
+      cases_(cases),
+      automatic_(wanted == Solver::automatic) {
   const FactorEstimate estimate = estimate_factor(structure);
   // The test for mechanisms is one more right-hand side.
   multigrid_ = std::make_unique<MultigridSolver>(structure, estimate.span, cases + 1, memory, monitor);
@@ -108,13 +112,23 @@ void ChosenSolver::solve(std::span<System> systems) {
 
 bool ChosenSolver::strengthen() {
   if (direct_) {
-    return direct_->strengthen();
+    try {
+      return direct_->strengthen();
+    } catch (const Error& error) {
+      if (error.status() != Status::resources || !automatic_ ||
+          !memory_.fits(multigrid_->predicted_bytes())) {
+        throw;
+      }
+      use_multigrid("the factor fits in memory only in single precision, which proved too coarse", HUGE_VAL);
+      return true;
+    }
   }
   // One recipe has failed, so the next must promise much.
   constexpr double distrust = 2;
   if (std::isinf(rival_) || distrust * multigrid_->cost_of_strengthening() < rival_) {
     return multigrid_->strengthen();
   }
+  const bool for_the_rival = rival_ < multigrid_->cost_of_strengthening();
   multigrid_->release();
   if (std::isfinite(analyse_direct())) {
     use_direct(fmt::format("multigrid stalled after {} iterations, and the factor fits",
@@ -122,7 +136,10 @@ bool ChosenSolver::strengthen() {
   } else {
     use_multigrid(monitor_.statistics.reason + "; it is slow here, but the factor does not fit in memory",
                   HUGE_VAL);
-    multigrid_->strengthen();  // even without a further recipe, it now has more patience
+    // An iteration that gave up for the factor's sake starts again as it was, with more patience.
+    if (!for_the_rival) {
+      multigrid_->strengthen();
+    }
   }
   return true;
 }

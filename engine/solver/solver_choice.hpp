@@ -38,6 +38,7 @@ class ChosenSolver : public LinearSolver {
   MemoryBudget memory_;
   Monitor& monitor_;
   std::size_t cases_;
+  bool automatic_;
   double rival_ = HUGE_VAL;  // while iterating: the cost of changing to Cholesky
   std::unique_ptr<DirectSolver> direct_;
   std::unique_ptr<MultigridSolver> multigrid_;

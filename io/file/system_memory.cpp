@@ -83,7 +83,7 @@ AvailableMemory available_memory(const std::filesystem::path& root) {
   }
   bound(cgroup_room(root, held), "the cgroup limit");
   // These two count pages that are mapped but not resident, such as libraries and thread stacks.
-  // Each thread will also map a heap and a BLAS buffer, and OpenBLAS hangs if it cannot have that.
+  // Each thread will also map a heap; and in trussengine-mpi a BLAS buffer, without which OpenBLAS hangs.
   const std::uint64_t for_threads = (std::uint64_t{200} << 20) * thread_count();
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {

@@ -34,7 +34,7 @@ struct Statistics {
   std::string solver;    // "cholesky" or "multigrid": the one that gave the answer
   std::string reason;    // why that one
   std::string ordering;  // the fill-reducing order, where there is a factor
-  std::string blas;      // the library and its kernel
+  std::string blas;      // the dense kernels
   int threads = 0;
   std::int64_t unknowns = 0;
   std::int64_t factor_entries = 0;  // with multigrid: of the coarsest level

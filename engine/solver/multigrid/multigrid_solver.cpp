@@ -7,33 +7,51 @@
 
 namespace trussengine {
 
-using multigrid::Recipe;
-
 MultigridSolver::MultigridSolver(const Structure& structure, double span, std::size_t sides,
                                  const MemoryBudget& memory, Monitor& monitor)
     : structure_(structure),
+      span_(span),
       pairs_(std::ceil(static_cast<double>(sides) / 2)),
       memory_(memory),
       monitor_(monitor),
       recipe_(multigrid::choose_recipe(structure, span)) {
-  // Both only save time.
-  recipe_.patches = recipe_.patches && memory.fits(predicted_bytes());
-  recipe_.slides = recipe_.slides && memory.fits(predicted_bytes());
+  while (!memory.fits(predicted_bytes()) && slim_down()) {
+  }
+  if (!memory.fits(predicted_bytes())) {
+    recipe_.single_precision = true;  // its pivots will show whether that does
+  }
 }
 
-double MultigridSolver::cost_of(const Recipe& recipe) const {
+bool MultigridSolver::slim_down() {
+  if (recipe_.patches) {
+    patches_fit_ = false;
+    recipe_.patches = false;
+    // A recipe that has stalled must not come back.
+    recipe_ = strengthened_ ? recipe_ : multigrid::choose_recipe(structure_, span_, false);
+    return true;
+  }
+  // Slender beams would hardly converge without the mixed form, but bars may.
+  return std::exchange(recipe_.slides, false) ||
+         (structure_.stride() == 3 && std::exchange(recipe_.mixed, false));
+}
+
+double MultigridSolver::cost_of(const multigrid::Recipe& recipe) const {
   const multigrid::RecipeCost cost = recipe_cost(structure_, recipe);
   return cost.setup + cost.iteration * recipe.iterations * pairs_;
 }
 
-std::optional<Recipe> MultigridSolver::next_recipe() const {
-  const std::optional<Recipe> next = sturdier(recipe_, patches_fit_);
-  return next && next->patches && !memory_.fits(recipe_bytes(structure_, *next)) ? sturdier(recipe_, false)
-                                                                                 : next;
+std::optional<multigrid::Recipe> MultigridSolver::next_recipe() const {
+  for (const bool patches : {patches_fit_, false}) {
+    const std::optional<multigrid::Recipe> next = sturdier(recipe_, patches);
+    if (!next || memory_.fits(recipe_bytes(structure_, *next))) {
+      return next;
+    }
+  }
+  return {};
 }
 
 double MultigridSolver::cost_of_strengthening() const {
-  const std::optional<Recipe> next = next_recipe();
+  const std::optional<multigrid::Recipe> next = next_recipe();
   if (!next) {
     return HUGE_VAL;
   }
@@ -86,11 +104,10 @@ bool MultigridSolver::prepare() {
         return false;
       }
     } catch (const Error& error) {
-      if (error.status() != Status::resources || !recipe_.patches) {
+      if (error.status() != Status::resources || !slim_down()) {
         throw;
       }
       release();
-      recipe_.patches = patches_fit_ = false;
     }
   }
   return true;
@@ -118,9 +135,10 @@ std::uint64_t MultigridSolver::iteration_traffic() const {
 }
 
 bool MultigridSolver::strengthen() {
-  const std::optional<Recipe> next = next_recipe();
+  const std::optional<multigrid::Recipe> next = next_recipe();
   if (next) {
     recipe_ = *next;
+    strengthened_ = true;
     release();
   }
   return next.has_value();

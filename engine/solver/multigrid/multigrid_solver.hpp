@@ -40,13 +40,17 @@ class MultigridSolver : public LinearSolver {
   /// False if rounding spoilt it.
   bool build_hierarchy();
   bool prepare();
+  /// Gives up something that only saves time, to save memory. False if there is nothing left.
+  bool slim_down();
 
   const Structure& structure_;
+  double span_;
   double pairs_;
   MemoryBudget memory_;
   Monitor& monitor_;
   multigrid::Recipe recipe_;
   bool patches_fit_ = true;  // as far as is known
+  bool strengthened_ = false;
   double rival_ = HUGE_VAL;
   std::uint64_t cycle_traffic_ = 0;
   std::unique_ptr<Preconditioner> hierarchy_;

@@ -142,8 +142,8 @@ Graph listed(const std::vector<Patch>& patches, std::vector<Index> Patch::*list)
   return rows;
 }
 
-/// Of the patches that touch a common node.
-Graph rivalries(std::size_t nodes, const PatchLayout& layout) {
+/// Of patches that touch a common node, one waits for the other.
+void order_patches(std::size_t nodes, PatchLayout& layout) {
   const auto for_touched = [&](std::size_t patch, const auto& visit) {
     std::for_each(layout.nodes[patch].begin(), layout.nodes[patch].end(), visit);
     std::for_each(layout.rim[patch].begin(), layout.rim[patch].end(), visit);
@@ -154,7 +154,19 @@ Graph rivalries(std::size_t nodes, const PatchLayout& layout) {
       for_touched(patch, [&](Index node) { emit(node, static_cast<Index>(patch)); });
     }
   });
-  return collect_distinct(patches, patches, [&](std::size_t patch, const auto& offer) {
+  // All the patches about a hub must run in turn, and listing each pair of them would take too long.
+  constexpr double crowd = 1000;
+  if (parallel_max(nodes, [&](std::size_t node) { return static_cast<double>(touchers[node].size()); }) >
+      crowd) {
+    layout.forward.resize(patches);
+    layout.backward.resize(patches);
+    for (int patch = 1; patch < static_cast<int>(patches); ++patch) {
+      layout.forward[patch - 1] = {patch};
+      layout.backward[patch] = {patch - 1};
+    }
+    return;
+  }
+  const Graph rivals = collect_distinct(patches, patches, [&](std::size_t patch, const auto& offer) {
     for_touched(patch, [&](Index node) {
       for (const Index other : touchers[node]) {
         if (other < static_cast<Index>(patch)) {
@@ -163,6 +175,7 @@ Graph rivalries(std::size_t nodes, const PatchLayout& layout) {
       }
     });
   });
+  order_by_colour(rivals, layout.forward, layout.backward);
 }
 
 }  // namespace
@@ -184,7 +197,7 @@ PatchLayout lay_out_patches(const Graph& graph, std::span<const float> coupling,
   layout.later = stacked(patches.size(), [&](std::size_t k) -> const Graph& { return patches[k].later; });
   layout.rim_ties =
       stacked(patches.size(), [&](std::size_t k) -> const Graph& { return patches[k].rim_ties; });
-  order_by_colour(rivalries(graph.size(), layout), layout.forward, layout.backward);
+  order_patches(graph.size(), layout);
   return layout;
 }
 

@@ -45,10 +45,14 @@ struct Survey {
   double translations = 0;
 };
 
-/// Calls visit(element) for the members at a node; at a hub, for some.
+/// Calls visit(element) for the members at a node, but for those that a hub owns.
 template <class Visit>
 void for_elements_at(const Structure& structure, Index node, const Visit& visit) {
+  constexpr std::size_t most = 200;
   const auto owned_by = [&](Index owner) {
+    if (structure.graph[owner].size() > most) {
+      return;
+    }
     structure.for_elements(owner, owner + 1, [&](const auto& element, Index /*member*/) {
       if (element.nodes[0] == node || element.nodes[1] == node) {
         visit(element);
@@ -57,7 +61,7 @@ void for_elements_at(const Structure& structure, Index node, const Visit& visit)
   };
   owned_by(node);
   const std::span<const Index> others = structure.graph[node];
-  std::for_each_n(others.begin(), std::min<std::size_t>(others.size(), 64), owned_by);
+  std::for_each_n(others.begin(), std::min<std::size_t>(others.size(), most), owned_by);
 }
 
 Survey survey(const Structure& structure) {
@@ -135,7 +139,7 @@ double iterations_in_a_solid(const Recipe& recipe, const Survey& found, bool ben
 
 }  // namespace
 
-Recipe choose_recipe(const Structure& structure, double span) {
+Recipe choose_recipe(const Structure& structure, double span, bool patches_fit) {
   constexpr double least_joints = 400;  // with fewer, the coarsest level does most of the work
   constexpr double many = 0.1;
   const Survey found = survey(structure);
@@ -149,7 +153,7 @@ Recipe choose_recipe(const Structure& structure, double span) {
   recipe.slides =
       large && !of_bars && crossing && found.slenderness > (slides_in_planes(structure) ? 250 : 50);
   recipe.patches =
-      large && !of_bars &&
+      patches_fit && large && !of_bars &&
       (found.uneven_stretching > many || (bends && !recipe.slides && found.uneven_bending > 3 * many));
   // A rod of 15 radii is 75 times as stiff along as across. Below that the plain form is as quick.
   const bool slender = floppy && !recipe.slides && found.slenderness > (recipe.patches ? 750 : 75);
@@ -163,9 +167,10 @@ Recipe choose_recipe(const Structure& structure, double span) {
 
 std::optional<Recipe> sturdier(Recipe recipe, bool patches_fit) {
   if (recipe.mixed || (patches_fit && !recipe.patches)) {
+    // What needed the mixed form will be slow without it, and far slower without patches too.
+    recipe.iterations = std::max(100.0, recipe.iterations * (!recipe.mixed ? 1 : patches_fit ? 3 : 10));
     recipe.mixed = false;
     recipe.patches = patches_fit;
-    recipe.iterations = std::max(recipe.iterations, 100.0);
     return recipe;
   }
   return std::exchange(recipe.single_precision, false) ? std::optional(recipe) : std::nullopt;

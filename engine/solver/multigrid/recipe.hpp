@@ -16,7 +16,7 @@ struct Recipe {
 };
 
 /// From a sample of the nodes. `span` is the structure's over its thickness.
-Recipe choose_recipe(const Structure& structure, double span);
+Recipe choose_recipe(const Structure& structure, double span, bool patches_fit = true);
 
 /// What to try if a recipe stalls.
 std::optional<Recipe> sturdier(Recipe recipe, bool patches_fit);

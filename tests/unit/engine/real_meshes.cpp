@@ -103,6 +103,21 @@ TEST_CASE("without the memory for patches, multigrid does without them") {
                "the difference");
 }
 
+TEST_CASE("a mast on a frame is not eliminated where the copy that it takes would not fit") {
+  Model model = grid_frame({14, 12, 12}, 0.2);
+  for (int k = 0; k < 120; ++k) {
+    const auto below = static_cast<Index>(model.nodes.size() - 1);
+    add_member(model, below, add_node(model, model.nodes.coordinates[below] + Vec3{0, 0, 0.02}), beam);
+  }
+  Options options = options_for(Solver::multigrid, 1e-8);
+  const Solution free = solve(model, options);
+  options.memory_limit = free.statistics.predicted_memory - 1;
+  const Solution tight = solve(model, options);
+  expect(tight.statistics.predicted_memory <= options.memory_limit, "it keeps to the limit");
+  expect_below(difference(flat(tight.cases[0].displacement), flat(free.cases[0].displacement)), 1e-7,
+               "the difference");
+}
+
 TEST_CASE("each free line of a grid is one slide, however it is turned") {
   Model model = grid_frame({7, 6, 5}, 0.01);
   model.supports.clear();
