@@ -35,7 +35,9 @@ void Probe::pose(System& system) const {
 void Probe::form_doubts(const System& system) {
   constexpr double usual_rebound = 3;
   doubts_.first_left = std::min(size_, 1.0);
-  doubts_.direct_error = std::isinf(system.error) ? doubts_.first_left : doubts_.direct_error;
+  // An iteration that has stalled has no estimate either, but says nothing of rounding.
+  const bool direct = std::isinf(system.error) && !system.stalled;
+  doubts_.direct_error = direct ? doubts_.first_left : doubts_.direct_error;
   doubts_.soft_mode = std::isfinite(system.error) && !system.stalled && doubts_.first_left > 100 * vanished_;
   doubts_.hiding = std::max(1.0, system.rebound / usual_rebound);
 }

@@ -75,10 +75,13 @@ void conclude(const Totals& totals, const Vec3& centre, CaseResult& result) {
                     digits(result.error_estimate)));
   } else if (result.force_error_estimate > std::min(std::max(1e-7, 100 * result.error_estimate), 1e-4) &&
              result.force_error_estimate > result.error_estimate) {
+    const bool left_by_iteration =
+        totals.residual > 100 * std::numeric_limits<double>::epsilon() * totals.gross_force;
     result.warnings.push_back(
         fmt::format("\"{}\": the member forces keep about {} digits, against {} for the displacements, since "
-                    "very stiff or short members move far more than they strain",
-                    result.name, digits(result.force_error_estimate), digits(result.error_estimate)));
+                    "very stiff or short members move far more than they strain{}",
+                    result.name, digits(result.force_error_estimate), digits(result.error_estimate),
+                    left_by_iteration ? "; a smaller --tolerance gives more" : ""));
   }
 }
 

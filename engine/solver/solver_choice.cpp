@@ -131,7 +131,7 @@ bool ChosenSolver::strengthen() {
   const bool for_the_rival = rival_ < multigrid_->cost_of_strengthening();
   multigrid_->release();
   if (std::isfinite(analyse_direct())) {
-    use_direct(fmt::format("multigrid stalled after {} iterations, and the factor fits",
+    use_direct(fmt::format("multigrid was converging too slowly after {} iterations, and the factor fits",
                            monitor_.statistics.iterations));
   } else {
     use_multigrid(monitor_.statistics.reason + "; it is slow here, but the factor does not fit in memory",

@@ -103,6 +103,12 @@ TEST_CASE("without the memory for patches, multigrid does without them") {
                "the difference");
 }
 
+TEST_CASE("multigrid changes to patches where it finds itself slow, and still meets the tolerance") {
+  const Model model = with_contrast(held_and_loaded(braced_block({16, 16, 16}, bar)), 1e6, 0.012);
+  expect(!recipe_of(model).patches && !recipe_of(model).mixed, "too few stiff bars for the survey");
+  check_contract("a few stiff bars", model, 250);
+}
+
 TEST_CASE("a mast on a frame is not eliminated where the copy that it takes would not fit") {
   Model model = grid_frame({14, 12, 12}, 0.2);
   for (int k = 0; k < 120; ++k) {

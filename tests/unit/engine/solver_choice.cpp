@@ -52,7 +52,7 @@ TEST_CASE("the automatic choice changes to Cholesky when multigrid stalls") {
   expect(plan_solve(model, {}).solver == "multigrid", "multigrid comes first");
   const Solution solution = solve(model, options_for(Solver::automatic, 1e-8));
   expect(solution.statistics.solver == "cholesky", solution.statistics.reason);
-  expect_mention(solution.statistics.reason, "stalled");
+  expect_mention(solution.statistics.reason, "too slowly");
   expect_below(solution.statistics.iterations, 40, "the iterations that were lost");
   const CaseResult result = recover(model, solution, 0);
   expect_below(result.error_estimate, 1e-8, "the estimate");
