@@ -24,7 +24,7 @@ class ProgressText {
       began_ = now;
     }
     last_ = done;
-    const std::string share = fmt::format("{} {:.0f}%", phase, 100 * done);
+    std::string share = fmt::format("{} {:.0f}%", phase, 100 * done);
     if (now - began_ < 1 || done - first_ < 0.01 || done >= 1) {
       return share;
     }

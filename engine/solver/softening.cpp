@@ -127,10 +127,10 @@ void soften(Element& element, double share) {
 }  // namespace
 
 Buffer<double> soft_shares(const Structure& structure) {
-  constexpr int most_rounds = 16;  // further ones would eat into stiff bodies
+  constexpr int most_softenings = 16;  // further ones would eat into stiff bodies
   Softening softening(structure);
   double changing = 1;
-  for (int round = 0; round < most_rounds && changing > 0.002; ++round) {
+  for (int round = 0; round < most_softenings && changing > 0.002; ++round) {
     softening.find_flexibilities();
     changing = softening.lower_stiffnesses();
   }

@@ -9,11 +9,9 @@ template <class Real, int Size>
 class Hierarchy : public Preconditioner {
  public:
   Hierarchy(const Structure& structure, Setup& setup) {
-    if (setup.patches) {
-      build<double>(structure, setup);
-    } else {
-      build<Real>(structure, setup);
-    }
+    // Patches are made in double precision, whatever is stored.
+    const auto make = setup.patches ? &Hierarchy::build<double> : &Hierarchy::build<Real>;
+    (this->*make)(structure, setup);
   }
 
   Pair apply(const Pair* r) override {
