@@ -1,5 +1,6 @@
 #include "engine/solver/multigrid/slides.hpp"
 
+#include "engine/runtime/vectorised.hpp"
 #include "engine/sparse/small_factor.hpp"
 
 namespace trussengine::multigrid {
@@ -229,18 +230,31 @@ void Slides::solve_alone(std::size_t slide) {
   Pair* const x = &values_[first];
   const Offset count = first_[slide + 1] - first;
   totals_[slide] = std::accumulate(x, x + count, Pair{});
+  const Offset* const start = &later_.start[first];
+  const Index* const row = later_.target.data();
+  const float* const lower = lower_.data();
   for (Offset column = 0; column < count; ++column) {
     const Pair own = x[column];
-    for (Offset k = later_.start[first + column], end = later_.start[first + column + 1]; k < end; ++k) {
-      x[later_.target[k]] -= static_cast<double>(lower_[k]) * own;
+    __builtin_prefetch(row + start[column] + 256);
+    __builtin_prefetch(lower + start[column] + 256);
+#pragma GCC unroll 4
+    for (Offset k = start[column]; k < start[column + 1]; ++k) {
+      x[row[k]] -= static_cast<double>(lower[k]) * own;
     }
   }
+  // Two sums, since each addition waits for the one before.
   for (Offset column = count; column-- > 0;) {
-    Pair sum = flexibility_[first + column] * x[column];
-    for (Offset k = later_.start[first + column + 1]; k-- > later_.start[first + column];) {
-      sum -= static_cast<double>(lower_[k]) * x[later_.target[k]];
+    Pair even = flexibility_[first + column] * x[column];
+    Pair odd{};
+    Offset k = start[column + 1];
+    for (; k > start[column] + 1; k -= 2) {
+      odd -= static_cast<double>(lower[k - 1]) * x[row[k - 1]];
+      even -= static_cast<double>(lower[k - 2]) * x[row[k - 2]];
     }
-    x[column] = sum;
+    if (k > start[column]) {
+      odd -= static_cast<double>(lower[k - 1]) * x[row[k - 1]];
+    }
+    x[column] = even + odd;
   }
 }
 
@@ -252,7 +266,7 @@ void Slides::solve() {
       }
     });
   };
-  for_slides([&](std::size_t slide) { solve_alone(slide); });
+  for_slides([&](std::size_t slide) { vectorised([&] { solve_alone(slide); }); });
   if (!together_) {
     return;
   }

@@ -23,6 +23,7 @@ class Slides {
 
   /// Load every node, solve, and then read the shifts. Different nodes may be taken at the same time.
   void load(std::size_t node, const Triple& force) {
+    look_ahead(node);
     for (const Slot& slot : slots_[node]) {
       if (slot.place >= 0) {
         values_[slot.place] = along(widened(slot.direction), force[0], force[1], force[2]);
@@ -31,6 +32,7 @@ class Slides {
   }
   void solve();
   [[nodiscard]] Triple shift(std::size_t node) const {
+    look_ahead(node);
     Triple sum{};
     for (const Slot& slot : slots_[node]) {
       for (std::size_t k = 0; k < 3 && slot.place >= 0; ++k) {
@@ -47,6 +49,12 @@ class Slides {
   };
   class Builder;
 
+  /// A node's slots lie far apart, each in its own slide.
+  void look_ahead(std::size_t node) const {
+    for (const Slot& slot : slots_[std::min(node + 8, slots_.size() - 1)]) {
+      __builtin_prefetch(&values_[std::max(slot.place, 0)]);
+    }
+  }
   void solve_alone(std::size_t slide);
 
   Buffer<std::array<Slot, slots_per_node>> slots_;
