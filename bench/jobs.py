@@ -34,6 +34,15 @@ REAL_AT_100_000 = {
     "fibres": 17,
     "slender": 23,
 }
+REAL_FOR_GAMG = {
+    "meshed": 7,
+    "voronoi": 9,
+    "building": 9,
+    "gridshell": 80,
+    "optimised": 9,
+    "fibres": 8,
+    "slender": 12,
+}
 SMALL_REAL = [f"{name}:size={size}," for name, size in REAL_AT_100_000.items()]
 
 SUITES = {
@@ -54,7 +63,8 @@ SUITES = {
         f"{model}{solver}" for model in SMALL_REAL for solver in ("", "solver=cholesky", "solver=multigrid")
     ],
     "real-peers": [
-        f"{model}{who}" for model in SMALL_REAL for who in ("", "peer=cholmod", "peer=pardiso", "peer=gamg")
+        *(f"{model}{who}" for model in SMALL_REAL for who in ("", "peer=cholmod", "peer=pardiso")),
+        *(f"{name}:size={size},{who}" for name, size in REAL_FOR_GAMG.items() for who in ("", "peer=gamg")),
     ],
     "scaling": ["octet:size=16", "octet", "octet:size=75"],
     "threads": [f"{name}:{who}" for name in FIVE for who in ("", "threads=1")],
