@@ -53,11 +53,7 @@ ElementRows<Element> element_rows(const Structure& structure, const Ends& ends, 
     const auto [i, j] = ends[member];
     owner[member] = !takes(member) ? -1 : structure.schedule.before(i, j) ? j : i;
   });
-  Graph owned = group_pairs(structure.nodes(), [&](const auto& emit) {
-    for (std::size_t member = 0; member < ends.size(); ++member) {
-      emit(static_cast<std::size_t>(owner[member]), static_cast<Index>(member));  // -1 is in no row
-    }
-  });
+  Graph owned = members_of(owner, structure.nodes());
   const Buffer<Index> slot = places_of(owned.target, ends.size());
   ElementRows<Element> rows{Buffer<Element>(owned.target.size()), std::move(owned.target),
                             std::move(owned.start)};

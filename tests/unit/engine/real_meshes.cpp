@@ -72,6 +72,17 @@ Model late_in_sizing(Model model) {
   return model;
 }
 
+/// With a limit just under what multigrid would take by choice.
+void expect_same_in_less_memory(const Model& model) {
+  Options options = options_for(Solver::multigrid, 1e-8);
+  const Solution free = solve(model, options);
+  options.memory_limit = free.statistics.predicted_memory - 1;
+  const Solution tight = solve(model, options);
+  expect(tight.statistics.predicted_memory <= options.memory_limit, "it keeps to the limit");
+  expect_below(difference(flat(tight.cases[0].displacement), flat(free.cases[0].displacement)), 1e-7,
+               "the difference");
+}
+
 }  // namespace
 
 TEST_CASE("patches cope with short struts and with beams of unlike materials") {
@@ -94,13 +105,7 @@ TEST_CASE("a linkage within a patch is named, and solved once a faint bar holds 
 TEST_CASE("without the memory for patches, multigrid does without them") {
   const Model model = with_contrast(grid_frame({14, 12, 12}, 0.1), 30, 0.4);
   expect(recipe_of(model).patches, "patches are wanted");
-  Options options = options_for(Solver::multigrid, 1e-8);
-  const Solution free = solve(model, options);
-  options.memory_limit = free.statistics.predicted_memory - 1;
-  const Solution tight = solve(model, options);
-  expect(tight.statistics.predicted_memory <= options.memory_limit, "it keeps to the limit");
-  expect_below(difference(flat(tight.cases[0].displacement), flat(free.cases[0].displacement)), 1e-7,
-               "the difference");
+  expect_same_in_less_memory(model);
 }
 
 TEST_CASE("multigrid changes to patches where it finds itself slow, and still meets the tolerance") {
@@ -115,13 +120,7 @@ TEST_CASE("a mast on a frame is not eliminated where the copy that it takes woul
     const auto below = static_cast<Index>(model.nodes.size() - 1);
     add_member(model, below, add_node(model, model.nodes.coordinates[below] + Vec3{0, 0, 0.02}), beam);
   }
-  Options options = options_for(Solver::multigrid, 1e-8);
-  const Solution free = solve(model, options);
-  options.memory_limit = free.statistics.predicted_memory - 1;
-  const Solution tight = solve(model, options);
-  expect(tight.statistics.predicted_memory <= options.memory_limit, "it keeps to the limit");
-  expect_below(difference(flat(tight.cases[0].displacement), flat(free.cases[0].displacement)), 1e-7,
-               "the difference");
+  expect_same_in_less_memory(model);
 }
 
 TEST_CASE("each free line of a grid is one slide, however it is turned") {
